@@ -1,0 +1,45 @@
+import type { TableStatistics } from './statistics.js';
+import type { Field } from './types.js';
+import type { Value } from './values.js';
+
+export type FormatName = 'parquet' | 'csv' | 'json' | 'arrow' | 'text';
+/** Spark's option names, in any letter case. */
+export type FormatOptions = Readonly<Record<string, string | number | boolean | readonly string[] | undefined>>;
+
+export interface SourceField extends Field {
+  /** The file's own name for a type that Riffle lacks. A query that reads the column fails. */
+  readonly unsupported?: string;
+}
+
+/** Files that were listed and whose schema is known. It stays on the calling thread; splits travel. */
+export interface FileSource {
+  readonly format: FormatName;
+  /** The paths as a plan prints them, with no credentials. */
+  readonly location: string;
+  readonly fields: readonly SourceField[];
+  readonly statistics: TableStatistics;
+  /** Known only to `src/formats`. */
+  readonly state: unknown;
+}
+
+/** A column to read: its position in the source, and its type, in which a struct may keep only some fields. */
+export interface ScanColumn extends Field {
+  readonly ordinal: number;
+}
+
+/** A test that lets a reader skip data. The plan still applies the whole filter to whatever is read. */
+export type ScanFilter = { readonly ordinal: number } & (
+  | { readonly test: '=' | '<' | '<=' | '>' | '>='; readonly value: Value }
+  | { readonly test: 'in'; readonly values: readonly Value[] }
+  | { readonly test: 'isnull' | 'isnotnull' }
+);
+
+export type SaveMode = 'error' | 'overwrite' | 'append' | 'ignore';
+
+export interface WriteTarget {
+  readonly format: FormatName;
+  readonly path: string;
+  readonly mode: SaveMode;
+  readonly partitionBy: readonly string[];
+  readonly options: FormatOptions;
+}
