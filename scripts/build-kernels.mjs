@@ -23,13 +23,13 @@ function digestOf(folders) {
 async function compile(entry, memoryBase) {
   const { default: asc } = await import('assemblyscript/asc');
   const flags = '-O3 --runtime stub --noAssert --importMemory --noExportMemory --enable simd --use abort=';
-  let binary;
+  const written = [];
   const { error, stderr } = await asc.main(
     [entry, ...flags.split(' '), '--memoryBase', String(memoryBase), '--outFile', 'kernel.wasm'],
-    { writeFile: (_name, contents) => void (binary = contents) },
+    { writeFile: (_name, contents) => written.push(contents) },
   );
   if (error) throw new Error(`${entry} does not compile:\n${stderr}`);
-  return Buffer.from(binary);
+  return Buffer.from(written[0]);
 }
 
 export async function buildKernels() {
