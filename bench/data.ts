@@ -1,0 +1,56 @@
+/** Makes benchmark and test data under `.data`, once. Each function gives the path of each table. */
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
+
+export type Tables = Readonly<Record<string, string>>;
+
+export const sqlString = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+
+/** Runs `make` on a temporary name, so that an interrupted run leaves nothing that looks complete. */
+async function once(name: string, make: (path: string) => Promise<void> | void): Promise<string> {
+  const path = resolve('.data', name);
+  if (existsSync(path)) return path;
+  const partial = `${path}.partial-${process.pid}`;
+  mkdirSync(resolve(path, '..'), { recursive: true });
+  try {
+    await make(partial);
+    renameSync(partial, path);
+  } finally {
+    rmSync(partial, { recursive: true, force: true });
+  }
+  return path;
+}
+
+async function inDuckDB(sql: string): Promise<void> {
+  const instance = await DuckDBInstance.create();
+  await (await instance.connect()).run(sql);
+  instance.closeSync();
+}
+
+/** The 10M-row table `x` of the `groupby` and `shuffle` queries. */
+export async function groupbyFile(format: 'parquet' | 'csv' | 'json' = 'parquet'): Promise<string> {
+  const script = readFileSync(new URL('queries/groupby/make-data.duckdb.sql', import.meta.url), 'utf8');
+  const parquet = await once('groupby/x.parquet', (path) =>
+    inDuckDB(script.replace("TO 'x.parquet'", () => `TO ${sqlString(path)} (FORMAT parquet)`)),
+  );
+  if (format === 'parquet') return parquet;
+  return once(`groupby/x.${format === 'json' ? 'jsonl' : format}`, (path) =>
+    inDuckDB(`COPY (FROM ${sqlString(parquet)}) TO ${sqlString(path)} (FORMAT ${format})`),
+  );
+}
+
+function pythonTool(name: string): string {
+  const path = resolve('.venv/bin', name);
+  if (!existsSync(path)) execFileSync('sh', ['scripts/install-python-tools.sh'], { stdio: 'inherit' });
+  return path;
+}
+
+export async function tpcTables(suite: 'tpch' | 'tpcds', scale: number): Promise<Tables> {
+  const folder = await once(`${suite}-${scale}`, (path) => {
+    const [tool, ...command] = suite === 'tpch' ? ['tpchgen-cli', 'parquet'] : ['tpcgen-cli', 'tpcds', 'parquet'];
+    execFileSync(pythonTool(tool), [...command, '-s', String(scale), `--output-dir=${path}`], { stdio: 'pipe' });
+  });
+  return Object.fromEntries(readdirSync(folder).map((file) => [basename(file, '.parquet'), join(folder, file)]));
+}
