@@ -1,0 +1,4 @@
+export * from './bytes';
+export * from './columns';
+export * from './sort';
+export * from './tables';

@@ -1,0 +1,33 @@
+import { isFloating, isIntegral, sameType } from '../../core/types.js';
+import { integerLimits } from '../../core/values.js';
+import { floating, isExact, rescale, scaleOf } from './arithmetic.js';
+import { type Bounds, boolean, clamp, type Datum } from './datum.js';
+import type { Form } from './emitter.js';
+import { exactly, integerOf, isEqual, isOutside } from './integers.js';
+
+const EXACT_IN_DOUBLE: Bounds = [-(2n ** 53n), 2n ** 53n];
+/** Larger powers of ten are not exact doubles, so dividing by one would round twice. */
+const EXACT_POWERS = 22;
+
+/** The ANSI casts between numbers and booleans. */
+export const castForm: Form = (context, [operand]) => {
+  const { returns: to, unless } = context;
+  const from = operand.type;
+  if (sameType(from, to)) return operand;
+  if (from.kind === 'boolean' && isIntegral(to)) return { type: to, ...integerOf(operand) };
+  if (isFloating(from) && isFloating(to)) return floating(to, operand.value);
+  if (isFloating(from) && isIntegral(to)) {
+    const bounds = integerLimits(to) as Bounds;
+    const safe = Number(clamp(bounds, EXACT_IN_DOUBLE)[1]);
+    return unless(operand.value.abs().lt(safe).not(), () => ({ type: to, value: operand.value.toI64(), bounds }));
+  }
+  if (!isExact(from)) return undefined;
+  const integer = integerOf(operand);
+  if (to.kind === 'boolean') return boolean(isEqual(integer, exactly(0n)).not());
+  if (to.kind === 'decimal' || (isIntegral(to) && scaleOf(from) === 0)) return rescale(context, integer, scaleOf(from));
+  if (to.kind === 'float' && isIntegral(from)) return { type: to, value: integer.value.toF32().toF64() };
+  if (to.kind !== 'double' || scaleOf(from) > EXACT_POWERS) return undefined;
+  if (isIntegral(from)) return floating(to, integer.value.toF64());
+  const quotient = (): Datum => floating(to, integer.value.toF64().div(Number(`1e${scaleOf(from)}`)));
+  return unless(isOutside(integer, EXACT_IN_DOUBLE), quotient);
+};

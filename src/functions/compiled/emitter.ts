@@ -1,0 +1,53 @@
+/** What the WebAssembly form of a function may ask of the pipeline compiler. */
+import type { DataType } from '../../core/types.js';
+import type { Value } from '../../core/values.js';
+import type { Expr, Local, Operand } from '../../wasm/expr.js';
+import type { FunctionBuilder, Signature } from '../../wasm/function-builder.js';
+import type { Bounds, Datum } from './datum.js';
+
+const signature = (count: number, result?: 'i32' | 'i64'): Signature => ({
+  parameters: Array(count).fill('i32'),
+  result,
+});
+
+/** The routines of `kernels/engine` that compiled code calls. */
+export const KERNEL_SIGNATURES = {
+  hashBytes: signature(2, 'i64'),
+  compareBytes: signature(4, 'i32'),
+  equalBytes: signature(3, 'i32'),
+  findBytes: signature(4, 'i32'),
+  countCodePoints: signature(2, 'i32'),
+  skipCodePoints: signature(3, 'i32'),
+  changeAsciiCase: signature(4, 'i32'),
+  appendStringKey: signature(4, 'i32'),
+  findRange: signature(3, 'i32'),
+};
+export type KernelName = keyof typeof KERNEL_SIGNATURES;
+
+export interface Emitter {
+  /** The function being written. */
+  readonly fn: FunctionBuilder;
+  /** A value that travels as data, so that it never enters the code. */
+  constant(value: Value, type: DataType): Datum;
+  kernel(name: KernelName, ...args: Operand[]): Local;
+  /** Room for bytes that last as long as the current row. */
+  scratch(length: Expr): Expr;
+}
+
+export interface FormContext {
+  readonly emitter: Emitter;
+  readonly fn: FunctionBuilder;
+  readonly returns: DataType;
+  /** Each argument's value, where it is a literal. */
+  readonly literals: readonly (Value | undefined)[];
+  /** When the condition holds, the TypeScript implementation is called in order to raise its error. */
+  raiseIf(condition: Expr): void;
+  /** When the condition holds, the TypeScript implementation gives the result, which lies in `bounds` if given. */
+  unless(rare: Expr, usual: () => Datum, bounds?: Bounds): Datum;
+}
+
+/**
+ * A function's WebAssembly form. Its arguments are not NULL: the compiler sees to NULLs. It gives undefined,
+ * before it writes anything, for arguments that it leaves to the TypeScript implementation.
+ */
+export type Form = (context: FormContext, args: readonly Datum[]) => Datum | undefined;
