@@ -208,6 +208,8 @@ export interface CteReference extends Relation {
   readonly kind: 'CteReference';
   readonly id: number;
   readonly name: string;
+  /** Set by the optimizer, for estimates alone: the definition, perhaps as it was before later rewrites. */
+  readonly definition?: LogicalPlan;
 }
 
 /** Gives `anchor`, then `step` over the previous round's rows (the `WorkingTable` of `id`) until one is empty. */
