@@ -62,6 +62,7 @@ export interface FileScan extends Scan {
 export interface InMemoryTableScan extends Scan {
   readonly kind: 'InMemoryTableScan';
   readonly table: CachedTable;
+  readonly filledBy: PhysicalPlan;
   /** Whether something above relies on those partitions. If not, they are cut and merged to balance tasks. */
   readonly keepPartitions: boolean;
 }
@@ -129,6 +130,8 @@ export interface Sample extends Unary {
 /** A stable sort of each partition. */
 export interface Sort extends Unary {
   readonly kind: 'Sort';
+  /** Whether the partitions must be ranges of the keys too. Only the planner reads it. */
+  readonly global: boolean;
   readonly keys: readonly SortKey[];
 }
 
