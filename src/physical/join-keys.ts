@@ -47,5 +47,11 @@ function guarded(result: Expression, earlier: readonly Expression[], ids: Ids): 
   const guards = canRaise(result) ? earlier.filter((term) => usesOnly(term, ids) && isDeterministic(term)) : [];
   if (guards.length === 0) return result;
   const { type } = result;
-  return { kind: 'Case', branches: [{ when: and(guards), result }], otherwise: literal(null, type), type, nullable: true };
+  return {
+    kind: 'Case',
+    branches: [{ when: and(guards), result }],
+    otherwise: literal(null, type),
+    type,
+    nullable: true,
+  };
 }

@@ -53,7 +53,11 @@ export function chooseJoin(facts: JoinFacts, settings: Settings): JoinChoice {
   if (hinted) return { strategy: 'broadcast', build: hinted, reason: `the ${hinted} side has a broadcast hint` };
   const shuffle = (reason: string): JoinChoice => {
     const build = facts.type === 'single' ? 'right' : smaller;
-    return { strategy: 'shuffled', build, reason: `${reason}; the ${build} side (${describeSize(facts[build])}) is built` };
+    return {
+      strategy: 'shuffled',
+      build,
+      reason: `${reason}; the ${build} side (${describeSize(facts[build])}) is built`,
+    };
   };
   if (facts.partitionedAlike) return shuffle('both sides are already partitioned alike');
   if (candidates.length === 0) return shuffle('a full join keeps the rows of both sides, so neither can be broadcast');
@@ -61,7 +65,9 @@ export function chooseJoin(facts: JoinFacts, settings: Settings): JoinChoice {
   const reason = whyBroadcast(facts, build, settings);
   if (reason) return { strategy: 'broadcast', build, reason };
   if (settings.broadcastBytes < 0 && facts.keys.length > 0) return shuffle('broadcasting is turned off');
-  return shuffle(build === smaller ? 'neither side is small enough to broadcast' : 'the rows of the smaller side are kept');
+  return shuffle(
+    build === smaller ? 'neither side is small enough to broadcast' : 'the rows of the smaller side are kept',
+  );
 }
 
 /** Why `side` should be broadcast, or undefined if it should not. */

@@ -23,7 +23,8 @@ import {
 /** Above this many rows, a sort of each range is faster than one heap over every task's best. */
 const MOST_TOP_ROWS = 100_000;
 
-export const lower = (plan: logical.LogicalPlan, options: PlannerOptions): PhysicalPlan => new Lowering(options).of(plan);
+export const lower = (plan: logical.LogicalPlan, options: PlannerOptions): PhysicalPlan =>
+  new Lowering(options).of(plan);
 
 const fieldsOf = (plan: logical.LogicalPlan): Pick<PhysicalPlan, 'id' | 'output' | 'estimatedRows'> => ({
   id: nextId(),
@@ -100,7 +101,13 @@ class Lowering {
       case 'Sample':
         return { ...plan, ...fieldsOf(plan), child: this.of(plan.child) };
       case 'Aggregate':
-        return this.meet({ ...plan, ...fieldsOf(plan), kind: 'HashAggregate', mode: 'complete', child: this.of(plan.child) });
+        return this.meet({
+          ...plan,
+          ...fieldsOf(plan),
+          kind: 'HashAggregate',
+          mode: 'complete',
+          child: this.of(plan.child),
+        });
       case 'Window':
         return this.window(plan);
       case 'Join':
@@ -142,7 +149,8 @@ class Lowering {
   /** `bounds` over `input`, if that is a global sort, perhaps under projections, of which few rows are wanted. */
   private top(bounds: logical.Limit, input: logical.LogicalPlan): PhysicalPlan | undefined {
     if (input.kind === 'Project') {
-      const child = input.projections.every(({ expression }) => isDeterministic(expression)) && this.top(bounds, input.child);
+      const child =
+        input.projections.every(({ expression }) => isDeterministic(expression)) && this.top(bounds, input.child);
       return child ? project(input.projections, child) : undefined;
     }
     const limit = (bounds.limit ?? Infinity) + bounds.offset;
@@ -174,11 +182,20 @@ class Lowering {
       hinted: isHinted(plan[side]),
       partitioned: alignmentOf(join, side) !== undefined,
     });
-    const facts = { ...join, left: factsOf('left'), right: factsOf('right'), partitionedAlike: arePartitionedAlike(join) };
+    const facts = {
+      ...join,
+      left: factsOf('left'),
+      right: factsOf('right'),
+      partitionedAlike: arePartitionedAlike(join),
+    };
     return this.meet({ kind: 'Join', ...fieldsOf(plan), ...join, ...chooseJoin(facts, this.options.settings) });
   }
 
-  private repartition({ by, child: input, count = this.options.settings.shufflePartitions }: logical.Repartition): PhysicalPlan {
+  private repartition({
+    by,
+    child: input,
+    count = this.options.settings.shufflePartitions,
+  }: logical.Repartition): PhysicalPlan {
     const child = this.of(input);
     if (by.kind === 'coalesce') return { kind: 'Coalesce', ...above(child), count };
     if (by.kind === 'hash' && by.keys.length > 0) return exchange(child, { ...by, count, adaptive: false });

@@ -70,7 +70,10 @@ function meetLimit(node: TopK | Limit, { shufflePartitions }: Settings): Physica
   const limit = node.limit + (node.kind === 'Limit' ? node.offset : 0);
   const estimatedRows = Math.min(child.estimatedRows, limit * shufflePartitions);
   const shared = { id: nextId(), partial: true, limit, estimatedRows };
-  return { ...node, child: gathered(node.kind === 'TopK' ? { ...node, ...shared } : { ...node, ...shared, offset: 0 }) };
+  return {
+    ...node,
+    child: gathered(node.kind === 'TopK' ? { ...node, ...shared } : { ...node, ...shared, offset: 0 }),
+  };
 }
 
 /** Drops the keys that cannot change an order: constants and repeats. */
@@ -135,7 +138,9 @@ export function arePartitionedAlike(join: JoinInputs): boolean {
   if (left.kind !== 'hash' || right.kind !== 'hash' || !left.zippable || !right.zippable) return false;
   if (left.count !== right.count || left.adaptive !== right.adaptive) return false;
   const pairs = (own: Expression, other: Expression): boolean =>
-    join.keys.some((key) => equalitiesOf(join.left).equal(own, key.left) && equalitiesOf(join.right).equal(other, key.right));
+    join.keys.some(
+      (key) => equalitiesOf(join.left).equal(own, key.left) && equalitiesOf(join.right).equal(other, key.right),
+    );
   return left.keys.length === right.keys.length && left.keys.every((own, at) => pairs(own, right.keys[at]));
 }
 

@@ -63,7 +63,10 @@ export function revisePlan(
     return node === original ? node : meetRequirements(node, settings);
   });
   const revised = revise(plan);
-  return { plan: revised === plan ? plan : relaxPartitions(withoutOrphanFilters(revised, finished), finished), decisions };
+  return {
+    plan: revised === plan ? plan : relaxPartitions(withoutOrphanFilters(revised, finished), finished),
+    decisions,
+  };
 }
 
 function reviseJoin(
@@ -91,7 +94,13 @@ function reviseJoin(
   const reason = whyBroadcast({ ...join, left: left ?? guess, right: right ?? guess }, side, settings);
   if (!reason || isShared(other.id)) return undefined;
   return {
-    join: { ...join, strategy: 'broadcast', build: side, [side]: reread(join[side], true), [otherSide(side)]: other.child },
+    join: {
+      ...join,
+      strategy: 'broadcast',
+      build: side,
+      [side]: reread(join[side], true),
+      [otherSide(side)]: other.child,
+    },
     text: `Changed from a shuffle to a broadcast: ${reason}.`,
   };
 }

@@ -51,7 +51,9 @@ export function addRuntimeFilters(plan: PhysicalPlan, settings: Settings): Physi
 function filterProbe(join: Join, shared: ReadonlySet<number>, { taskRows }: Settings): Join {
   const probe = otherSide(join.build);
   if (keepsUnmatched(join, probe)) return join;
-  const keys = join.keys.filter(({ nullSafe }) => !nullSafe).map((key) => ({ own: key[join.build], other: key[probe] }));
+  const keys = join.keys
+    .filter(({ nullSafe }) => !nullSafe)
+    .map((key) => ({ own: key[join.build], other: key[probe] }));
   const source = findSource(join[join.build], keys);
   if (!source || source.exchange.estimatedRows > MOST_BUILD_ROWS || !isSelective(source.exchange)) return join;
   const leastRows = Math.max(taskRows, source.exchange.estimatedRows * 2);
@@ -63,7 +65,7 @@ function filterProbe(join: Join, shared: ReadonlySet<number>, { taskRows }: Sett
     const below = mapChildren(node, (child, index) => place(child, inputs[index] ?? []));
     // Just below the join, a filter would only repeat the probe, unless it lets a scan skip data.
     const isUseful = node.estimatedRows >= leastRows && (node !== join[probe] || isScan(node));
-    if (below !== node || !isUseful) return below;
+    if (below !== node || !isUseful || !givesPlainRows(node)) return below;
     const [own, buildKeys] = [usable.map((key) => key.own), usable.map((key) => key.other)];
     return { kind: 'RuntimeFilter', ...above(node), keys: own, buildKeys, exchangeId: source.exchange.id };
   };
@@ -109,6 +111,15 @@ function isSelective(node: PhysicalPlan): boolean {
       return node.estimatedRows <= 1000;
   }
   return childrenOf(node).some(isSelective);
+}
+
+/** A broadcast must reach its join, and aggregate state its final step, with nothing in between. */
+function givesPlainRows(node: PhysicalPlan): boolean {
+  if (node.kind === 'HashAggregate') return node.mode !== 'partial';
+  const source = exchangeAt(node);
+  if (!source) return true;
+  const { partitioning, child } = source;
+  return partitioning.kind !== 'broadcast' && !(child.kind === 'HashAggregate' && child.mode === 'partial');
 }
 
 /** A leaf, perhaps under its own Filter. */
