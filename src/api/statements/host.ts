@@ -1,0 +1,13 @@
+import type { Engine, Query } from '../../exec/contract.js';
+import type { Catalog } from '../../logical/catalog/index.js';
+import type * as Syntax from '../../logical/syntax/index.js';
+import type { Configuration } from './configuration.js';
+
+/** What a statement needs of its session. */
+export interface StatementHost {
+  readonly catalog: Catalog;
+  readonly configuration: Configuration;
+  readonly engine: Engine;
+  /** Analyzes the plan and runs the action on it; again, if the action fails on a wrong guess about a file. */
+  withQuery<Result>(plan: Syntax.Plan, action: (query: Query) => Promise<Result>): Promise<Result>;
+}

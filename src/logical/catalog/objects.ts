@@ -1,0 +1,39 @@
+/** What a name in FROM can stand for. */
+import type { Batch } from '../../core/batch.js';
+import type { TableStatistics } from '../../core/statistics.js';
+import type * as Syntax from '../syntax/index.js';
+
+/** Replaced whole by each change, so that a running query keeps the rows it started with. */
+export interface StoredRows {
+  readonly kind: 'StoredRows';
+  readonly batches: readonly Batch[];
+  readonly statistics: TableStatistics;
+}
+
+export interface Table {
+  readonly kind: 'table';
+  /** As declared, so with CHAR and VARCHAR. Partition columns come last. */
+  readonly columns: readonly Syntax.ColumnDefinition[];
+  readonly partitionBy: readonly string[];
+  readonly format?: string;
+  readonly comment?: string;
+  storage: StoredRows | Syntax.Files;
+}
+
+export interface View {
+  readonly kind: 'view';
+  readonly plan: Syntax.Plan;
+  readonly columns?: readonly string[];
+  /** The database that was current when the view was made. */
+  readonly database: string;
+  /** For a view of a DataFrame: the temporary views of that time, so that it can replace one that it reads. */
+  readonly pinned?: ReadonlyMap<string, View>;
+}
+
+export type CatalogObject = Table | View;
+
+export interface FoundObject {
+  readonly object: CatalogObject;
+  /** With its catalog and database, unless it is a temporary view. */
+  readonly path: readonly string[];
+}
