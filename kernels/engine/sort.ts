@@ -1,8 +1,8 @@
 // An entry is 16 bytes: a word of its key, the address of its row, and the address of its whole key.
 // A whole key is its number of words, in 8 bytes, then the words. No key is a prefix of another.
 
-const ENTRY: usize = 16;
-const INSERTION_LIMIT = 24;
+const ENTRY: u32 = 16;
+const INSERTION_LIMIT: u32 = 24;
 const MAX_DIGIT_BITS = 11;
 
 function wordAt(key: usize, depth: u32): u64 {
