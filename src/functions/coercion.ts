@@ -1,10 +1,11 @@
 /** Spark's ANSI rules for which type becomes which. */
+
+import { DAY_TIME_UNITS } from '../core/time/print.js';
 import {
   arrayOf,
   BIGINT,
   containsType,
   type DataType,
-  type DayTimeUnit,
   type DecimalType,
   DOUBLE,
   decimal,
@@ -22,7 +23,6 @@ import {
 } from '../core/types.js';
 import type { Argument } from './definition.js';
 
-export const DAY_TIME_UNITS: readonly DayTimeUnit[] = ['day', 'hour', 'minute', 'second'];
 const INTEGRAL_DIGITS: Readonly<Record<string, number>> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 
 export const isTimestamp = ({ kind }: DataType): boolean => kind === 'timestamp' || kind === 'timestamp_ntz';

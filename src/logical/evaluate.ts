@@ -130,7 +130,7 @@ function onFirstRow(prepare: () => Evaluator): Evaluator {
 
 function buildCast({ child, type, lenient, span }: Cast, scope: Scope): Evaluator {
   const input = build(child, scope);
-  const convert = caster(child.type, type, scope.context, lenient) as (value: Value) => Value;
+  const convert = caster(child.type, type, scope.context, lenient, isConstant(child));
   return located((row) => {
     const value = input(row);
     return value === null ? null : convert(value);
