@@ -16,7 +16,10 @@ export const GLOBAL_TEMP_DATABASE = 'global_temp';
 export const quotePath = (parts: readonly string[]): string => parts.map(quoteName).join('.');
 
 /** Where a name is looked up first, when that is not the session's present state. */
-export type LookupContext = Pick<View, 'database' | 'pinned'>;
+export interface LookupContext {
+  readonly database: string;
+  readonly pinned?: ReadonlyMap<string, View>;
+}
 
 export interface Slot {
   readonly objects: Map<string, CatalogObject>;
@@ -33,6 +36,7 @@ export class Catalog {
   readonly functions = new Map<string, FunctionDefinition>();
   readonly variables = new Map<string, { readonly value: Literal; readonly default?: Syntax.Expression }>();
   readonly caches: Caches;
+  readonly pins = new WeakMap<Syntax.Plan, LookupContext>();
 
   /** `releaseCache` is told of cached rows that are no longer wanted. */
   constructor(releaseCache: (table: CachedTable) => void) {
@@ -41,8 +45,13 @@ export class Catalog {
 
   /** Makes or replaces a temporary view of a DataFrame. */
   setTempView(name: string, plan: Syntax.Plan): void {
-    const view: View = { kind: 'view', plan, database: this.currentDatabase, pinned: new Map(this.tempViews) };
-    this.put(this.tempSlot(name), view);
+    this.put(this.tempSlot(name), { kind: 'view', plan: this.pin(plan), database: this.currentDatabase });
+  }
+
+  /** Makes the plan keep meaning the temporary views and the database of this moment, as a DataFrame does. */
+  pin(plan: Syntax.Plan): Syntax.Plan {
+    if (!this.pins.has(plan)) this.pins.set(plan, { database: this.currentDatabase, pinned: new Map(this.tempViews) });
+    return plan;
   }
 
   /** Whether there was one. */

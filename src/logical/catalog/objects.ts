@@ -26,8 +26,6 @@ export interface View {
   readonly columns?: readonly string[];
   /** The database that was current when the view was made. */
   readonly database: string;
-  /** For a view of a DataFrame: the temporary views of that time, so that it can replace one that it reads. */
-  readonly pinned?: ReadonlyMap<string, View>;
 }
 
 export type CatalogObject = Table | View;
