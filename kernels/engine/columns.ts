@@ -16,7 +16,14 @@ function integerAt(values: usize, width: u32, row: u32): i64 {
 }
 
 /** Widens the two i64s at `bounds` to cover the values. False if one needs more than 64 bits. */
-export function measureIntegers(values: usize, width: u32, nulls: usize, rows: u32, bounds: usize, sketch: usize): bool {
+export function measureIntegers(
+  values: usize,
+  width: u32,
+  nulls: usize,
+  rows: u32,
+  bounds: usize,
+  sketch: usize,
+): bool {
   let least = load<i64>(bounds);
   let greatest = load<i64>(bounds, 8);
   let narrow = true;
@@ -86,7 +93,8 @@ export function numberStrings(
           store<i32>(slots + (place << 2), count);
           break;
         }
-        if (load<u32>(ends + (code << 2), 4) - known === length && equalBytes(pool + known, base + start, length)) break;
+        if (load<u32>(ends + (code << 2), 4) - known === length && equalBytes(pool + known, base + start, length))
+          break;
       }
     }
     store<i32>(codes + (row << 2), code);

@@ -27,6 +27,7 @@ export class RiffleError extends Error {
   readonly reason: string;
   readonly position?: ErrorPosition;
   readonly suggestions: readonly string[];
+  readonly #span?: Span;
 
   constructor(code: string, reason: string, { span, suggestions = [], cause }: ErrorDetails = {}) {
     const hint = suggestions.length > 0 ? ` Did you mean ${suggestions.map(quoteName).join(', ')}?` : '';
@@ -34,7 +35,13 @@ export class RiffleError extends Error {
     this.code = code;
     this.reason = reason;
     this.suggestions = suggestions;
+    this.#span = span;
     if (span) this.position = positionOf(span);
+  }
+
+  /** Static, so that the whole SQL text stays out of what a logged error shows. */
+  static spanOf(error: RiffleError): Span | undefined {
+    return error.#span;
   }
 }
 

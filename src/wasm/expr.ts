@@ -193,7 +193,12 @@ export function operand(type: WasmType, value: Operand): Expr {
 export function select(condition: Expr, ifTrue: Operand, ifFalse: Operand): Expr {
   const { type } = (typeof ifTrue === 'object' ? ifTrue : ifFalse) as Expr;
   if (condition.known !== undefined) return operand(type, condition.known ? ifTrue : ifFalse);
-  return new Expr(type, [operand(type, ifTrue).code, operand(type, ifFalse).code, operand('i32', condition).code, 0x1b]);
+  return new Expr(type, [
+    operand(type, ifTrue).code,
+    operand(type, ifFalse).code,
+    operand('i32', condition).code,
+    0x1b,
+  ]);
 }
 
 /** Whether every condition, each 0 or 1, holds. All are computed. */

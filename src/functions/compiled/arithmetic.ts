@@ -55,8 +55,14 @@ function additive(exact: typeof add, approximate: (left: Expr, right: Expr) => E
     }
     if (!types.every(isExact)) return undefined;
     const scale = Math.max(scaleOf(left.type), scaleOf(right.type));
-    const operands = [left, right].map((operand) => ({ integer: integerOf(operand), digits: scale - scaleOf(operand.type) }));
-    const reach = operands.reduce((sum, { integer, digits }) => sum + magnitudeOf(scaledBounds(integer.bounds, digits)), 0n);
+    const operands = [left, right].map((operand) => ({
+      integer: integerOf(operand),
+      digits: scale - scaleOf(operand.type),
+    }));
+    const reach = operands.reduce(
+      (sum, { integer, digits }) => sum + magnitudeOf(scaledBounds(integer.bounds, digits)),
+      0n,
+    );
     const compute = (limits: Bounds): Datum | undefined => {
       const [a, b] = operands.map(({ integer, digits }) => scaleUp(fn, assume(integer, limits), digits));
       return rescale(context, exact(fn, a, b), scale);
@@ -83,15 +89,26 @@ const times: Form = (context, [left, right]) => {
 };
 
 /** `dividend / divisor` at the scale of the result, where the dividend needs `digits` more for that. */
-export function divideDecimals(context: FormContext, dividend: Integer, divisor: Integer, digits: number): Datum | undefined {
+export function divideDecimals(
+  context: FormContext,
+  dividend: Integer,
+  divisor: Integer,
+  digits: number,
+): Datum | undefined {
   const { fn, returns, raiseIf, unless } = context;
   if (digits < 0 || digits > 18) return undefined;
   const largest = DIVISIBLE[1] / powerOfTen(digits);
   const small: Bounds = [-largest, largest];
-  const rare = isOutside(dividend, small).or(isOutside(divisor, DIVISIBLE)).or(isEqual(divisor, exactly(0n)));
+  const rare = isOutside(dividend, small)
+    .or(isOutside(divisor, DIVISIBLE))
+    .or(isEqual(divisor, exactly(0n)));
   const most = magnitudeOf(scaledBounds(dividend.bounds, digits));
   const quotient = (): Datum =>
-    fitTo(returns, divideRounded(fn, scaleUp(fn, assume(dividend, small), digits), assume(divisor, DIVISIBLE)), raiseIf);
+    fitTo(
+      returns,
+      divideRounded(fn, scaleUp(fn, assume(dividend, small), digits), assume(divisor, DIVISIBLE)),
+      raiseIf,
+    );
   return unless(rare, quotient, [-most, most]);
 }
 
@@ -133,7 +150,13 @@ function roundedToBigint(round: (value: Expr) => Expr): Form {
   return ({ returns, unless }, [operand, scale]) => {
     if (scale || !isFloating(operand.type) || returns.kind !== 'bigint') return undefined;
     const whole = (): Datum => ({ type: returns, value: round(operand.value).toI64(), bounds: I64_BOUNDS });
-    return unless(operand.value.abs().lt(2 ** 62).not(), whole);
+    return unless(
+      operand.value
+        .abs()
+        .lt(2 ** 62)
+        .not(),
+      whole,
+    );
   };
 }
 

@@ -52,7 +52,8 @@ export function notDistinct(emitter: Emitter, left: Datum, right: Datum): Expr {
 }
 
 /** Nested values compare by their bytes, in which -0.0 differs from 0.0. */
-export const comparesByBytes = ({ type }: Datum): boolean => isFloating(type) || !containsType(type, isFloating);
+export const comparesByBytes = ({ type }: Pick<Datum, 'type'>): boolean =>
+  isFloating(type) || !containsType(type, isFloating);
 
 const comparison =
   (test: (emitter: Emitter, left: Datum, right: Datum) => Expr): Form =>

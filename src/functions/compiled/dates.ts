@@ -54,12 +54,24 @@ const dayArithmetic =
     return unless(isOutside(days, [-(2n ** 31n), 2n ** 31n - 1n]), () => fitTo(returns, days, () => {}));
   };
 
-const dayOfMonth = datePart(({ day }) => day, () => [1n, 31n]);
+const dayOfMonth = datePart(
+  ({ day }) => day,
+  () => [1n, 31n],
+);
 
 export const DATE_FORMS: Readonly<Record<string, Form>> = {
-  year: datePart(({ year }) => year, ([first, last]) => [yearNear(first) - 2n, yearNear(last) + 1n]),
-  quarter: datePart(({ month }) => month.add(2).divU(3), () => [1n, 4n]),
-  month: datePart(({ month }) => month, () => [1n, 12n]),
+  year: datePart(
+    ({ year }) => year,
+    ([first, last]) => [yearNear(first) - 2n, yearNear(last) + 1n],
+  ),
+  quarter: datePart(
+    ({ month }) => month.add(2).divU(3),
+    () => [1n, 4n],
+  ),
+  month: datePart(
+    ({ month }) => month,
+    () => [1n, 12n],
+  ),
   day: dayOfMonth,
   dayofmonth: dayOfMonth,
   date_add: dayArithmetic(add),

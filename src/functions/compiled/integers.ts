@@ -63,7 +63,11 @@ export function multiply(fn: FunctionBuilder, left: Integer, right: Integer): In
 function unsignedHighProduct(fn: FunctionBuilder, a: Expr, b: Expr): Expr {
   const low = (word: Expr): Expr => word.and(0xffffffffn);
   const high = (word: Expr): Expr => word.shrU(32);
-  const first = fn.let(high(a).mul(low(b)).add(high(low(a).mul(low(b)))));
+  const first = fn.let(
+    high(a)
+      .mul(low(b))
+      .add(high(low(a).mul(low(b)))),
+  );
   const second = low(a).mul(high(b)).add(low(first));
   return high(a).mul(high(b)).add(high(first)).add(high(second));
 }
@@ -124,5 +128,8 @@ export function toDouble({ value, high }: Integer): Expr {
   if (!high) return value.toF64();
   // Borrowing the low half's sign keeps both halves signed, so a small number converts exactly.
   const carried = high.add(value.shrU(63));
-  return carried.toF64().mul(2 ** 64).add(value.toF64());
+  return carried
+    .toF64()
+    .mul(2 ** 64)
+    .add(value.toF64());
 }

@@ -52,7 +52,9 @@ function matches(emitter: Emitter, text: Text, prefix?: Text, middle: readonly T
 const like = overText(2, ({ emitter, literals }, [text]) => {
   const parts = likeParts(literals[1], literals.length > 2 ? literals[2] : '\\');
   if (!parts) return undefined;
-  const constants = parts.map((part) => (part || parts.length === 1 ? (emitter.constant(part, STRING) as Text) : undefined));
+  const constants = parts.map((part) =>
+    part || parts.length === 1 ? (emitter.constant(part, STRING) as Text) : undefined,
+  );
   const [first] = constants;
   if (parts.length === 1) {
     return boolean(matches(emitter, text, first).value.and(text.length.eq((first as Text).length)));

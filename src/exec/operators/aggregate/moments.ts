@@ -1,0 +1,105 @@
+/** Variance, covariance and correlation, by Welford's running means and Chan's merging of them. */
+import { RiffleError } from '../../../core/errors.js';
+import { DOUBLE } from '../../../core/types.js';
+import type { Datum } from '../../../functions/compiled/datum.js';
+import type { Expr } from '../../../wasm/expr.js';
+import type { Program } from '../../compiler/program.js';
+import type { Reader } from './accumulators.js';
+import type { CompiledAggregate } from './aggregates.js';
+
+/** Which two variables' deviations are multiplied and summed. */
+type Product = readonly [number, number];
+type Finish = (program: Program, rows: Expr, products: readonly Expr[]) => Datum;
+
+/** The state is the number of rows, each variable's mean, and each sum of products. */
+function moments(variables: number, products: readonly Product[], finish: Finish): CompiledAggregate {
+  const size = 1 + variables + products.length;
+  const asDatums =
+    (read: Reader<Expr[]>): Reader<Datum[]> =>
+    (entry) =>
+      read(entry).map((value) => ({ type: DOUBLE, value }));
+  return {
+    add(accumulators, args, filter) {
+      const { fn } = accumulators.program;
+      const read = accumulators.doubles(size);
+      const [rows, ...sums] = read(accumulators.scope.entry);
+      fn.if(accumulators.present(args, filter), () => {
+        const count = fn.let(rows.add(1));
+        fn.set(rows, count);
+        const deltas = args.map(({ value }, index) => fn.let(value.sub(sums[index])));
+        const steps = deltas.map((delta) => fn.let(delta.div(count)));
+        for (const [index, step] of steps.entries()) fn.increase(sums[index], step);
+        for (const [index, [x, y]] of products.entries()) {
+          const remaining = variables === 1 ? deltas[y].sub(steps[y]) : args[y].value.sub(sums[y]);
+          fn.increase(sums[variables + index], deltas[x].mul(remaining));
+        }
+      });
+      return asDatums(read);
+    },
+    merge(accumulators, state) {
+      const { fn } = accumulators.program;
+      const read = accumulators.doubles(size);
+      const [rows, ...sums] = read(accumulators.scope.entry);
+      const [otherRows, ...others] = state.map(({ value }) => value);
+      fn.if(otherRows.gt(0), () => {
+        const count = fn.let(rows.add(otherRows));
+        const deltas = sums.slice(0, variables).map((mean, index) => fn.let(others[index].sub(mean)));
+        const steps = deltas.map((delta) => fn.let(delta.div(count)));
+        for (const [index, step] of steps.entries()) fn.increase(sums[index], step.mul(otherRows));
+        for (const [index, [x, y]] of products.entries()) {
+          const sum = sums[variables + index];
+          fn.increase(sum, others[variables + index]);
+          fn.if(rows.gt(0), () => fn.increase(sum, deltas[x].mul(steps[y]).mul(rows).mul(otherRows)));
+        }
+        fn.set(rows, count);
+      });
+      return asDatums(read);
+    },
+    finish: (program, [rows, ...sums]) =>
+      finish(
+        program,
+        rows.value,
+        sums.slice(variables).map(({ value }) => value),
+      ),
+  };
+}
+
+/** The first sum of products over the degrees of freedom, of which a sample has one fewer. */
+const spread =
+  (lost: number, shape: (variance: Expr) => Expr = (variance) => variance): Finish =>
+  (_, rows, [sum]) => ({ type: DOUBLE, isNull: rows.le(lost), value: shape(sum.div(rows.sub(lost))) });
+
+const correlation: Finish = (program, rows, [xy, xx, yy]) => {
+  const { fn } = program;
+  const scale = fn.let(xx.mul(yy).sqrt());
+  const raise = (): never => {
+    throw new RiffleError('DIVIDE_BY_ZERO', '`corr` divides by zero, because one of its arguments never varies.');
+  };
+  fn.if(rows.gt(1).and(scale.eq(0)), () => fn.run(program.host('constantArgument', raise)));
+  return { type: DOUBLE, isNull: rows.le(1), value: xy.div(scale) };
+};
+
+const root = (variance: Expr): Expr => variance.sqrt();
+
+const AGGREGATES: ReadonlyMap<string, CompiledAggregate> = new Map([
+  ['var_pop', moments(1, [[0, 0]], spread(0))],
+  ['var_samp', moments(1, [[0, 0]], spread(1))],
+  ['stddev_pop', moments(1, [[0, 0]], spread(0, root))],
+  ['stddev_samp', moments(1, [[0, 0]], spread(1, root))],
+  ['covar_pop', moments(2, [[0, 1]], spread(0))],
+  ['covar_samp', moments(2, [[0, 1]], spread(1))],
+  [
+    'corr',
+    moments(
+      2,
+      [
+        [0, 1],
+        [0, 0],
+        [1, 1],
+      ],
+      correlation,
+    ),
+  ],
+]);
+
+export const momentAggregate = (name: string): CompiledAggregate | undefined => AGGREGATES.get(name);

@@ -1,0 +1,127 @@
+import { type Datum, isTrue, pin } from '../../../functions/compiled/datum.js';
+import type { HashAggregate } from '../../../physical/plan.js';
+import type { Expr } from '../../../wasm/expr.js';
+import { compileAll, compileExpression } from '../../compiler/expressions.js';
+import type { Pipelines } from '../../compiler/pipeline.js';
+import type { Program } from '../../compiler/program.js';
+import { type Consume, eachUnit, Row, type Run } from '../../compiler/row.js';
+import type { Unit } from '../../stage.js';
+import { Accumulators, type Reader } from './accumulators.js';
+import { type Aggregation, compiledAggregate } from './aggregates.js';
+import { DirectTable, GroupKeys, type GroupTable, SingleGroup } from './group-table.js';
+import { HashTable, type WhenFull } from './hash-table.js';
+import { HostAggregate } from './host-aggregate.js';
+
+/** A direct table is walked whole, so it may have only a few slots for each row. */
+const DIRECT_SLOTS_PER_ROW = 2;
+const ALWAYS_DIRECT_SLOTS = 256;
+const MAX_DIRECT_BYTES = 16 * 2 ** 20;
+
+/** A partial aggregate that has this many groups, and has hardly combined any rows, stops trying. */
+const TRIAL_GROUPS = 65_536;
+const WORTHWHILE_ROWS_PER_GROUP = 1.1;
+const MAX_PARTIAL_BYTES = 32 * 2 ** 20;
+
+export interface AggregateInput {
+  readonly args: readonly Datum[];
+  readonly filter: Expr | undefined;
+}
+
+/** The arguments are not evaluated for a row that the FILTER rejects. */
+export function compileInput(program: Program, { args, filter: condition }: Aggregation, row: Row): AggregateInput {
+  const filter = condition && program.fn.let(isTrue(compileExpression(program, condition, row)));
+  let datums: Datum[] = [];
+  program.fn.if(filter, () => {
+    datums = compileAll(program, args, row);
+  });
+  return { args: datums, filter };
+}
+
+export function chooseTable(program: Program, keyDatums: readonly Datum[], sizing: TableSizing): GroupTable {
+  if (keyDatums.length === 0) return new SingleGroup(program);
+  const keys = new GroupKeys(program, keyDatums);
+  const slots = 2 ** keys.packed.bits;
+  const direct =
+    keys.strings.length === 0 &&
+    slots <= Math.max(ALWAYS_DIRECT_SLOTS, sizing.expectedRows * DIRECT_SLOTS_PER_ROW) &&
+    slots * sizing.stateBytes <= Math.min(MAX_DIRECT_BYTES, program.taskMemory / 2);
+  return direct ? new DirectTable(program, keys) : new HashTable(program, keys, sizing.whenFull);
+}
+
+export interface TableSizing {
+  /** Between two resets of the table. */
+  readonly expectedRows: number;
+  /** Roughly, for each group. */
+  readonly stateBytes: number;
+  readonly whenFull?: WhenFull;
+}
+
+function partialPolicy(program: Program, { id }: HashAggregate): WhenFull {
+  return ({ groups, rows, bytes }) => {
+    const tooLarge = bytes * 2 > Math.min(MAX_PARTIAL_BYTES, program.taskMemory / 2);
+    if ((tooLarge || groups >= TRIAL_GROUPS) && rows < groups * WORTHWHILE_ROWS_PER_GROUP) {
+      program.task.decisions.set(id, 'Partial aggregation stopped, because nearly every key was new.');
+      return 'passThrough';
+    }
+    return tooLarge ? 'flush' : 'grow';
+  };
+}
+
+/** Writes the code that adds or merges the current row, and gives what reads the state or the result back. */
+function accumulate(
+  accumulators: Accumulators,
+  call: Aggregation,
+  mode: HashAggregate['mode'],
+  row: Row,
+): Reader<Datum[]> {
+  const { program } = accumulators;
+  const input = mode === 'final' ? undefined : compileInput(program, call, row);
+  const compiled = compiledAggregate(call);
+  if (compiled) {
+    const read = input
+      ? compiled.add(accumulators, input.args, input.filter)
+      : compiled.merge(accumulators, row.parts(call.column));
+    return mode === 'partial' ? read : (entry) => [pin(program.fn, compiled.finish(program, read(entry)))];
+  }
+  const host = new HostAggregate(accumulators, call);
+  if (input) host.add(input.args, input.filter);
+  else host.merge(row.parts(call.column));
+  return (entry) => [mode === 'partial' ? host.serializedState(entry) : host.result(entry)];
+}
+
+export function produceAggregate(pipelines: Pipelines, plan: HashAggregate, consume: Consume): Run {
+  const { program } = pipelines;
+  const { mode, keys, aggregates } = plan;
+  const partial = mode === 'partial';
+  let table!: GroupTable;
+  let readers!: Reader<Datum[]>[];
+  let maxRows!: number;
+
+  const fill = pipelines.produce(plan.child, (row) => {
+    maxRows = row.maxRows;
+    const runs = partial ? program.stage.taskCount : program.stage.unitCount;
+    const keyDatums = keys.map(({ expression }) => compileExpression(program, expression, row));
+    table = chooseTable(program, keyDatums, {
+      expectedRows: Math.min(maxRows, plan.child.estimatedRows) / runs,
+      stateBytes: 8 + aggregates.length * 8,
+      whenFull: partial ? partialPolicy(program, plan) : undefined,
+    });
+    const scope = { state: table.state, entry: table.entry, maxRows, mayBeEmpty: keys.length === 0 };
+    const accumulators = new Accumulators(program, scope);
+    readers = aggregates.map((call) => accumulate(accumulators, call, mode, row));
+  });
+
+  table.seal((entry, keyDatums) => {
+    const keyColumns = keys.map(({ column }) => column);
+    const results = new Map(aggregates.map(({ column }, index) => [column.id, readers[index](entry)]));
+    const maxGroups = keys.length === 0 ? 1 : maxRows;
+    consume(Row.of(keyColumns, keyDatums, maxGroups).with(new Row(results, maxGroups)));
+  });
+
+  const aggregate = async (units: readonly Unit[]): Promise<void> => {
+    table.reset();
+    await fill(units);
+    for (const _ of table.drain()) await program.task.host.pause();
+  };
+  return partial ? aggregate : eachUnit(aggregate);
+}

@@ -1,0 +1,59 @@
+import type { Sort, TopK } from '../../../physical/plan.js';
+import type { Pipelines } from '../../compiler/pipeline.js';
+import { type Consume, eachUnit, type Run } from '../../compiler/row.js';
+import { NormalizedKey } from '../../compiler/sort-key.js';
+import { ENTRY_BYTES, Sorter } from './sorter.js';
+
+export function produceSort(pipelines: Pipelines, { child, keys }: Sort, consume: Consume): Run {
+  const { program } = pipelines;
+  let sorter!: Sorter;
+  const fill = pipelines.produce(child, (row) => {
+    sorter = new Sorter(program, row.select(child.output), new NormalizedKey(program, keys, row));
+  });
+  sorter.flowInto(consume);
+  return eachUnit(async (units) => {
+    sorter.clear();
+    await fill(units);
+    sorter.sort();
+    await sorter.drain();
+  });
+}
+
+const MIN_SPARE_ROWS = 1024;
+
+/**
+ * Collects rows, and now and then sorts them and drops all but the best. From then on, a row whose first key
+ * word is worse than the last of those is dropped at once, which is nearly every row.
+ */
+export function produceTopK(pipelines: Pipelines, { child, keys, limit, partial }: TopK, consume: Consume): Run {
+  const { program } = pipelines;
+  const worst = program.wideCell();
+  const capacity = program.cell();
+  let sorter!: Sorter;
+  const fill = pipelines.produce(child, (row) => {
+    const { fn } = program;
+    const key = new NormalizedKey(program, keys, row);
+    fn.if(key.firstWord().leU(worst), () => {
+      sorter = new Sorter(program, row.select(child.output), key);
+      const measure = sorter.defineMeasure();
+      const dropWorst = (): void => {
+        sorter.sort();
+        const word = sorter.keepFirst(limit, measure);
+        // Of equal keys the earlier rows win, so a later tie is not needed either.
+        worst.current = key.isOneWord && word !== 0n ? word - 1n : word;
+      };
+      fn.if(sorter.entries.bytesInCode.ge(capacity), () => fn.run(program.host('dropWorst', dropWorst)));
+    });
+  });
+  sorter.flowInto(consume);
+  const run: Run = async (units) => {
+    if (limit === 0) return;
+    sorter.clear();
+    worst.current = -1n;
+    capacity.current = Math.min(2 ** 30, (limit + Math.max(limit, MIN_SPARE_ROWS)) * ENTRY_BYTES);
+    await fill(units);
+    sorter.sort();
+    await sorter.drain(limit);
+  };
+  return partial ? run : eachUnit(run);
+}

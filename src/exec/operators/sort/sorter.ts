@@ -1,0 +1,128 @@
+import type { Arena } from '../../../core/memory/heap.js';
+import { at, type Expr } from '../../../wasm/expr.js';
+import type { Program, Routine } from '../../compiler/program.js';
+import type { Consume, Row } from '../../compiler/row.js';
+import { KeptValues } from '../../compiler/row-layout.js';
+import type { NormalizedKey } from '../../compiler/sort-key.js';
+import { ArrayStore, ChunkStore } from '../../compiler/stores.js';
+import { engineKernel } from '../../kernel.js';
+
+/** An entry is a word of the key, the row's address and the whole key's address: see `kernels/engine/sort.ts`. */
+export const ENTRY_BYTES = 16;
+const ROW_OFFSET = 8;
+export const KEY_OFFSET = 12;
+const COUNTER_BYTES = 32 * 8192;
+const DRAIN_BYTES = 4096 * ENTRY_BYTES;
+
+/** Holds rows in memory and gives them back in the order of their normalised keys. */
+export class Sorter {
+  readonly entries: ArrayStore;
+  /** Each row, after its whole key if that is more than one word. */
+  private readonly records: ChunkStore;
+  private readonly workspace: Arena;
+  private readonly kept: KeptValues;
+  private drainer!: Routine;
+
+  /** Writes the code that adds the current row. */
+  constructor(
+    private readonly program: Program,
+    private readonly row: Row,
+    key: NormalizedKey,
+  ) {
+    const { fn } = program;
+    this.entries = new ArrayStore(program);
+    this.records = new ChunkStore(program);
+    this.workspace = program.arena();
+    this.kept = new KeptValues(program, row.datums);
+    const entry = this.entries.emitAppend(ENTRY_BYTES);
+    const address = this.kept.keep((size): Expr => {
+      if (key.isOneWord) {
+        fn.set(at('i64', entry), key.firstWord());
+        fn.set(at('i32', entry, KEY_OFFSET), 0);
+        return this.records.emitAppend(size);
+      }
+      const start = this.records.emitPeek(fn.let(key.maxBytes().add(size)));
+      const end = key.write(start);
+      this.records.emitCommit(end.add(size));
+      fn.set(at('i64', entry), at('i64', start, 8));
+      fn.set(at('i32', entry, KEY_OFFSET), start);
+      return end;
+    });
+    fn.set(at('i32', entry, ROW_OFFSET), address);
+  }
+
+  get count(): number {
+    return this.entries.bytes / ENTRY_BYTES;
+  }
+
+  /** Writes the loop over the sorted rows. */
+  flowInto(consume: Consume): void {
+    const { program } = this;
+    this.drainer = program.define('sorted', 2, (start, end) => {
+      program.fn.for(start, end, ENTRY_BYTES, (entry) => {
+        program.beginRow();
+        consume(this.row.map(this.kept.copiesAt(program.fn.let(at('i32', entry, ROW_OFFSET)))));
+      });
+    });
+  }
+
+  /** Writes a routine that puts the size of the row at an address into a cell, for `keepFirst`. */
+  defineMeasure(): (address: number) => number {
+    const size = this.program.cell();
+    const routine = this.program.define('rowSize', 1, (address) =>
+      this.program.fn.set(size, this.kept.sizeAt(address)),
+    );
+    return (address) => {
+      routine.run(address);
+      return size.current;
+    };
+  }
+
+  sort(): void {
+    const { entries, workspace } = this;
+    const [spare, counters] = [workspace.allocate(entries.bytes), workspace.allocate(COUNTER_BYTES)];
+    engineKernel(this.program.heap).sortEntries(entries.start.current, entries.bytes, spare, counters, 0);
+    workspace.release();
+  }
+
+  /** After `sort`: drops all but the first rows, and gives the first key word of the last one kept. */
+  keepFirst(count: number, measure: (address: number) => number): bigint {
+    const { heap } = this.program;
+    const first = this.entries.start.current;
+    const survivors = Array.from({ length: count }, (_, index) => {
+      const entry = first + index * ENTRY_BYTES;
+      const [row, key] = [heap.i32[(entry + ROW_OFFSET) >> 2], heap.i32[(entry + KEY_OFFSET) >> 2]];
+      return {
+        entry,
+        keyBytes: key && row - key,
+        record: Buffer.from(heap.u8.subarray(key || row, row + measure(row))),
+      };
+    });
+    this.records.clear();
+    this.entries.truncate(count * ENTRY_BYTES);
+    for (const { entry, keyBytes, record } of survivors) {
+      const start = this.records.append(record.length);
+      heap.u8.set(record, start);
+      heap.i32[(entry + ROW_OFFSET) >> 2] = start + keyBytes;
+      if (keyBytes === 0) continue;
+      heap.i32[(entry + KEY_OFFSET) >> 2] = start;
+      // Sorting may have left a later word of the key in the entry.
+      heap.i64[entry >> 3] = record.readBigInt64LE(8);
+    }
+    return heap.i64[(first + (count - 1) * ENTRY_BYTES) >> 3];
+  }
+
+  async drain(limit = this.count): Promise<void> {
+    const first = this.entries.start.current;
+    const last = first + Math.min(limit, this.count) * ENTRY_BYTES;
+    for (let start = first; start < last; start += DRAIN_BYTES) {
+      this.drainer.run(start, Math.min(last, start + DRAIN_BYTES));
+      await this.program.task.host.pause();
+    }
+  }
+
+  clear(): void {
+    this.records.clear();
+    this.entries.truncate();
+  }
+}

@@ -1,0 +1,52 @@
+import { bytesOf, copyInto } from '../core/memory/copy.js';
+import { Heap } from '../core/memory/heap.js';
+import type { SlabPool } from './shuffle/slabs.js';
+
+const MAX_IDLE_BYTES = 64 * 2 ** 20;
+
+interface Resident {
+  readonly address: number;
+  readonly bytes: number;
+  users: number;
+}
+
+/** Copies of shared data, such as dictionaries, that stay in the heap from one stage to the next. */
+class ResidentCopies {
+  /** Least recently used first. */
+  private readonly copies = new Map<string, Resident>();
+  private bytes = 0;
+
+  constructor(private readonly heap: Heap) {}
+
+  acquire(key: string, data: ArrayBufferView): number {
+    let copy = this.copies.get(key);
+    if (!copy) {
+      copy = { address: this.heap.allocate(data.byteLength), bytes: data.byteLength, users: 0 };
+      copyInto(this.heap.u8, copy.address, bytesOf(data));
+      this.bytes += copy.bytes;
+    }
+    this.copies.delete(key);
+    this.copies.set(key, copy);
+    copy.users++;
+    return copy.address;
+  }
+
+  release(key: string): void {
+    (this.copies.get(key) as Resident).users--;
+    for (const [oldKey, { address, bytes, users }] of this.copies) {
+      if (this.bytes <= MAX_IDLE_BYTES && this.copies.size <= 1024) return;
+      if (users > 0) continue;
+      this.copies.delete(oldKey);
+      this.heap.free(address);
+      this.bytes -= bytes;
+    }
+  }
+}
+
+/** What a thread keeps between tasks. */
+export class ThreadResources {
+  readonly heap = new Heap();
+  readonly resident = new ResidentCopies(this.heap);
+
+  constructor(readonly slabs: SlabPool) {}
+}
