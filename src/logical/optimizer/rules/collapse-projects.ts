@@ -1,0 +1,50 @@
+import { isDeterministic } from '../../evaluate.js';
+import type { Expression } from '../../expression.js';
+import { operandsOf } from '../../expressions.js';
+import type { LogicalPlan, Project } from '../../plan.js';
+import { outputOf } from '../../plans.js';
+import { defineNodeRule } from '../executor.js';
+import { isPassThrough } from '../tools/build.js';
+import { bindingsOf, sizeOf, substituteIn } from '../tools/trees.js';
+
+/** Keeps a long chain of `withColumn` from becoming one very deep expression. */
+const LARGEST_INLINED = 100;
+
+/**
+ * Merges stacked projections unless something would be computed twice, and drops one that changes nothing.
+ *   Project [b * 2 AS c]           =>   Project [(a + 1) * 2 AS c]
+ *   +- Project [a + 1 AS b]
+ */
+export const collapseProjects = defineNodeRule('CollapseProjects', 'Project', collapsed);
+
+function collapsed(node: Project): LogicalPlan {
+  const { child, projections } = node;
+  if (child.kind === 'Project' && canInline(node, child)) {
+    return collapsed({ ...(substituteIn(node, bindingsOf(child.projections)) as Project), child: child.child });
+  }
+  const input = outputOf(child);
+  const changesNothing =
+    input.length === projections.length &&
+    projections.every((projection, at) => isPassThrough(projection) && projection.column.id === input[at].id);
+  return changesNothing ? child : node;
+}
+
+function canInline(upper: Project, lower: Project): boolean {
+  const computed = lower.projections.filter(
+    ({ expression }) => expression.kind !== 'Column' && expression.kind !== 'Literal',
+  );
+  if (computed.length === 0) return true;
+  const uses = new Map<number, number>();
+  const count = (expression: Expression, weight: number): void => {
+    if (expression.kind === 'Column') uses.set(expression.id, (uses.get(expression.id) ?? 0) + weight);
+    for (const operand of operandsOf(expression)) count(operand, expression.kind === 'Lambda' ? 2 : weight);
+  };
+  for (const { expression } of upper.projections) count(expression, 1);
+  const isBare = (id: number): boolean =>
+    upper.projections.some(({ expression }) => expression.kind === 'Column' && expression.id === id);
+  return computed.every(({ column, expression }) => {
+    const times = uses.get(column.id) ?? 0;
+    if (times !== 1) return times === 0;
+    return (isDeterministic(expression) && sizeOf(expression) <= LARGEST_INLINED) || isBare(column.id);
+  });
+}
