@@ -129,3 +129,6 @@ export function sliceBatch(types: readonly DataType[], batch: Batch, start: numb
   });
   return { rowCount: end - start, columns };
 }
+
+export const totalRows = (parts: readonly { readonly rowCount: number }[]): number =>
+  parts.reduce((sum, { rowCount }) => sum + rowCount, 0);

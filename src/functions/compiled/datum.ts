@@ -55,7 +55,12 @@ export const within = (inner: Bounds, outer: Bounds): boolean => inner[0] >= out
 export const isWide = (bounds: Bounds | undefined): boolean => bounds !== undefined && !within(bounds, I64_BOUNDS);
 
 export function hull(values: readonly bigint[]): Bounds {
-  return [values.reduce((a, b) => (a < b ? a : b)), values.reduce((a, b) => (a > b ? a : b))];
+  let [min, max] = [values[0], values[0]];
+  for (const value of values) {
+    if (value < min) min = value;
+    if (value > max) max = value;
+  }
+  return [min, max];
 }
 
 /** The part of `bounds` inside `limits`; if there is none, no value gets through, and any bounds will do. */

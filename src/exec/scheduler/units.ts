@@ -1,0 +1,130 @@
+/** Divides a stage's input into units, which are its partitions, and those into tasks. The same input always divides alike. */
+import type { Settings } from '../../core/settings.js';
+import { childrenOf } from '../../physical/index.js';
+import { otherSide } from '../../physical/plans.js';
+import type { Operator, Piece, Task } from '../stage.js';
+import { evenRuns } from './even-runs.js';
+import type { Feed, Partitions, Portion } from './feeds.js';
+
+/** More tasks even out the workers' loads; fewer leave more for each partial aggregate to combine. */
+const TASKS_PER_WORKER = 3;
+/** Adaptive partitions of about this many rows keep a hash table or a sort within the processor's cache. */
+export const PARTITION_ROWS = 32_768;
+
+export const maxTasks = ({ workers }: Settings): number => Math.max(1, workers) * TASKS_PER_WORKER;
+
+/** A unit that has no number yet: each input's portion. */
+export type Share = ReadonlyMap<number, Portion>;
+
+const rowsOf = (share: Share): number => [...share.values()].reduce((sum, { rows }) => sum + rows, 0);
+
+function mergeShares(shares: readonly Share[]): Share {
+  const merged = new Map<number, Portion>();
+  for (const [id, { rows, pieces }] of shares.flatMap((share) => [...share])) {
+    const before = merged.get(id);
+    merged.set(id, { rows: rows + (before?.rows ?? 0), pieces: [...(before?.pieces ?? []), ...pieces] });
+  }
+  return merged;
+}
+
+export class Division {
+  /** The rows that the stage handles, roughly. */
+  readonly work: number;
+  readonly shares: readonly Share[];
+  /** How many rows the stage handles for each that it reads, which a join can make many. */
+  private readonly effort: number;
+
+  constructor(
+    root: Operator,
+    private readonly feeds: ReadonlyMap<number, Feed>,
+    private readonly settings: Settings,
+  ) {
+    const read = [...feeds.values()].reduce((sum, { rows }) => sum + rows, 0);
+    this.work = Math.max(read, mostPairs(root));
+    this.effort = this.work / Math.max(1, read);
+    this.shares = this.divide(root);
+  }
+
+  tasks(oneUnitEach: boolean): Task[] {
+    const units = this.shares.map((share, partition) => {
+      const pieces = new Map<number, readonly Piece[]>([...share].map(([id, portion]) => [id, portion.pieces]));
+      return { rows: rowsOf(share), unit: { partition, pieces } };
+    });
+    const runs = oneUnitEach
+      ? units.map((unit) => [unit])
+      : evenRuns(units, ({ rows }) => rows, this.partsFor(this.work));
+    return runs.map((run, index) => ({ index, units: run.map(({ unit }) => unit) }));
+  }
+
+  /** A multiple of the workers, so that none is left with the last part alone. */
+  private partsFor(work: number): number {
+    const parts = Math.max(1, Math.min(maxTasks(this.settings), Math.ceil(work / this.settings.taskRows)));
+    const workers = Math.max(1, this.settings.workers);
+    return parts > workers ? parts - (parts % workers) : parts;
+  }
+
+  private divide(operator: Operator): Share[] {
+    const aligned = this.alignedInputs(operator);
+    if (aligned) return this.divideAligned(aligned);
+    switch (operator.kind) {
+      case 'Input': {
+        const { rows, cut } = this.feeds.get(operator.id) as Required<Feed>;
+        const parts = Math.max(1, Math.min(Math.floor(rows), this.partsFor(rows * this.effort)));
+        return cut(parts).map((portion) => new Map([[operator.id, portion]]));
+      }
+      case 'Coalesce':
+        return evenRuns(this.divide(operator.child), () => 1, operator.count).map(mergeShares);
+      case 'Join':
+        if (operator.strategy === 'broadcast') return this.divide(operator[otherSide(operator.build)]);
+        return [mergeShares([...this.divide(operator.left), ...this.divide(operator.right)])];
+      default:
+        return childrenOf(operator).flatMap((child) => this.divide(child));
+    }
+  }
+
+  /** The inputs that the operator reads in step, partition by partition, if that is all it reads. */
+  private alignedInputs(operator: Operator): Map<number, Partitions> | undefined {
+    if (operator.kind === 'Input') {
+      const partitions = this.feeds.get(operator.id)?.partitions;
+      return partitions && new Map([[operator.id, partitions]]);
+    }
+    if (operator.kind === 'Union' || operator.kind === 'Coalesce') return undefined;
+    if (operator.kind !== 'Join') return this.alignedInputs(childrenOf(operator)[0]);
+    if (operator.strategy === 'broadcast') return this.alignedInputs(operator[otherSide(operator.build)]);
+    const [left, right] = [this.alignedInputs(operator.left), this.alignedInputs(operator.right)];
+    const both = left && right && new Map([...left, ...right]);
+    return both && new Set([...both.values()].map(({ count }) => count)).size === 1 ? both : undefined;
+  }
+
+  private divideAligned(inputs: ReadonlyMap<number, Partitions>): Share[] {
+    const all = [...inputs.values()];
+    const adaptive = all.every((partitions) => partitions.adaptive);
+    const grain = adaptive ? Math.min(...all.map(({ fanout }) => fanout)) : 1;
+    const shareOf = (first: number, end: number): Share =>
+      new Map(
+        [...inputs].map(([id, { fanout, portion }]) => [id, portion((first * fanout) / grain, (end * fanout) / grain)]),
+      );
+    const finest = Array.from({ length: all[0].count * grain }, (_, index) => ({
+      index,
+      share: shareOf(index, index + 1),
+    }));
+    if (!adaptive) return finest.map(({ share }) => share);
+    const rows = finest.reduce((sum, { share }) => sum + rowsOf(share), 0);
+    const parts = Math.max(
+      this.partsFor(rows * this.effort),
+      Math.round(rows / Math.max(PARTITION_ROWS, this.settings.taskRows)),
+    );
+    return evenRuns(finest, ({ share }) => rowsOf(share), parts).map((run) =>
+      shareOf(run[0].index, run[0].index + run.length),
+    );
+  }
+}
+
+/** The most pairs of rows that any join is expected to make or to test. */
+function mostPairs(operator: Operator): number {
+  if (operator.kind === 'Input') return 0;
+  const below = childrenOf(operator).reduce((most, child) => Math.max(most, mostPairs(child)), 0);
+  if (operator.kind !== 'Join') return below;
+  const tested = operator.keys.length === 0 ? (operator.left.estimatedRows * operator.right.estimatedRows) / 4 : 0;
+  return Math.max(below, operator.estimatedRows, tested);
+}
