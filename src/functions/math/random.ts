@@ -1,0 +1,113 @@
+import { RiffleError } from '../../core/errors.js';
+import { BIGINT, type DataType, DOUBLE, INT, isFloating, STRING } from '../../core/types.js';
+import type { Value } from '../../core/values.js';
+import { constantAs } from '../cast/constants.js';
+import { caster } from '../cast/index.js';
+import { commonType } from '../coercion.js';
+import { defineScalar } from '../define.js';
+import type { Argument, EvaluationContext, ScalarFunction } from '../definition.js';
+import { fitArguments, NUMERIC, type Parameter, requireConstant, strictly } from '../parameters.js';
+import { XorShift } from './xorshift.js';
+
+const SEED = strictly([INT, BIGINT]);
+
+/** Each partition has a sequence of its own. A NULL seed is 0. */
+function generatorFor(seed: Argument | undefined, { partition }: EvaluationContext): XorShift {
+  const start = seed ? ((seed.constant?.value ?? 0) as number | bigint) : Math.floor(Math.random() * 2 ** 53);
+  return new XorShift(BigInt(start) + BigInt(partition));
+}
+
+function fitConstants(name: string, args: readonly Argument[], parameters: readonly Parameter[]): DataType[] {
+  const types = fitArguments(name, args, parameters);
+  for (const index of args.keys()) requireConstant(name, args, index);
+  return types;
+}
+
+const RANDOM = { deterministic: false, nullOnNull: false, canRaise: false } as const;
+
+const draw = (
+  names: string[],
+  summary: string,
+  next: (generator: XorShift) => number,
+  examples: Record<string, string>,
+): ScalarFunction =>
+  defineScalar({
+    names,
+    parameters: ['seed?'],
+    summary,
+    ...RANDOM,
+    resolve: (args) => {
+      if (args.length > 0 && !args[0].constant)
+        throw new RiffleError('SEED_EXPRESSION_IS_UNFOLDABLE', `The seed of ${names[0]} must be a constant.`);
+      return { args: fitArguments(names[0], args, [SEED]), returns: DOUBLE, nullable: false };
+    },
+    implement: ({ args }, context) => {
+      const generator = generatorFor(args[0], context);
+      return () => next(generator);
+    },
+    examples,
+  });
+
+function uniformType(low: DataType, high: DataType): DataType {
+  if (isFloating(low) || isFloating(high))
+    return [low, high].find(({ kind }) => kind === 'double') ?? (isFloating(low) ? low : high);
+  if (low.kind === 'decimal') return high.kind === 'decimal' && high.precision > low.precision ? high : low;
+  return high.kind === 'decimal' ? high : (commonType([low, high]) as DataType);
+}
+
+const ALPHABET = '0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ';
+
+export const randomFunctions: readonly ScalarFunction[] = [
+  draw(
+    ['rand', 'random'],
+    'A random number from 0 up to 1. A seed gives the numbers that Spark gives.',
+    (generator) => generator.nextDouble(),
+    {
+      'rand(1)': '0.6363787615254752',
+    },
+  ),
+  draw(['randn'], 'A random number from the standard normal distribution.', (generator) => generator.nextGaussian(), {
+    'randn(1)': '1.6845611254444919',
+  }),
+  defineScalar({
+    names: ['uniform'],
+    parameters: ['min', 'max', 'seed?'],
+    summary: 'A random number between two constants, and of their type.',
+    ...RANDOM,
+    canRaise: true,
+    resolve: (args) => {
+      const types = fitConstants('uniform', args, [strictly(NUMERIC), strictly(NUMERIC), SEED]);
+      return { args: types, returns: uniformType(types[0], types[1]) };
+    },
+    implement: ({ args, returns }, context) => {
+      const generator = generatorFor(args[2], context);
+      const [low, high] = [0, 1].map((index) => constantAs('uniform', args, index, DOUBLE, context) as number | null);
+      const cast = caster(DOUBLE, returns, context);
+      return (): Value => (low === null || high === null ? null : cast(low + (high - low) * generator.nextDouble()));
+    },
+    examples: { 'uniform(0, 10, 1)': '6', 'uniform(0, 10.5, 1)': '6.7' },
+  }),
+  defineScalar({
+    names: ['randstr'],
+    parameters: ['length', 'seed?'],
+    summary: 'A random string of letters and digits.',
+    ...RANDOM,
+    resolve: (args, context) => {
+      const types = fitConstants('randstr', args, [INT, SEED]);
+      const length = Number(constantAs('randstr', args, 0, INT, context));
+      if (length < 0)
+        throw new RiffleError('INVALID_PARAMETER_VALUE.LENGTH', `The length of randstr cannot be ${length}.`);
+      return { args: types, returns: STRING, nullable: false };
+    },
+    implement: ({ args }, context) => {
+      const generator = generatorFor(args[1], context);
+      return (length: number | null) => {
+        const bytes = Buffer.allocUnsafe(length ?? 0);
+        for (let index = 0; index < bytes.length; index++)
+          bytes[index] = ALPHABET.charCodeAt(Math.abs(generator.nextInt() % ALPHABET.length));
+        return bytes.toString('latin1');
+      };
+    },
+    examples: { 'randstr(5, 1)': 'fYxVf' },
+  }),
+];
