@@ -1,0 +1,50 @@
+import type { Heap } from '../../core/memory/heap.js';
+import { KERNEL } from './kernel.generated.js';
+
+/** The exports of `kernels/parquet`, where each is described. A `bool` arrives as 0 or 1. */
+export interface Kernel {
+  decompressSnappy(source: number, sourceBytes: number, target: number, targetBytes: number): number;
+  decompressLz4(source: number, sourceBytes: number, window: number, target: number, targetEnd: number): number;
+
+  openCodes(cursor: number, start: number, end: number, width: number): void;
+  unpackCodes(cursor: number, from: number, count: number, codes: number): number;
+  pickCodes(cursor: number, positions: number, bias: number, count: number, total: number, codes: number): number;
+  largestCode(codes: number, count: number): number;
+  decodePresence(source: number, sourceBytes: number, rows: number, bitmap: number, ranks: number): number;
+
+  rankOf(bitmap: number, ranks: number, row: number): number;
+  rankRows(bitmap: number, ranks: number, rows: number, bias: number, count: number, positions: number, nulls: number): number;
+  spreadWords(packed: number, bitmap: number, from: number, count: number, words: number, nulls: number): void;
+  fillSequence(first: number, step: number, count: number, words: number): void;
+  gather(table: number, width: number, codes: number, count: number, values: number): void;
+  gatherFromFour(table: number, codes: number, count: number, values: number): void;
+  subtractWords(words: number, count: number, bias: number, differences: number): void;
+
+  judgeIntegers(values: number, width: number, count: number, least: bigint, greatest: bigint, verdicts: number): void;
+  judgeByBitmap(values: number, width: number, count: number, first: bigint, bits: number, bitCount: bigint, verdicts: number): void;
+  judgeFloats(values: number, width: number, count: number, least: number, greatest: number, verdicts: number): void;
+  judgeStrings(starts: number, ends: number, count: number, constant: number, length: number, orders: number, verdicts: number): void;
+  settleVerdicts(verdicts: number, count: number, tests: number): void;
+  selectRows(codes: number, nulls: number, verdicts: number, first: number, count: number, kept: number): number;
+  keepRows(codes: number, nulls: number, verdicts: number, rows: number, count: number): number;
+
+  locateStrings(source: number, end: number, count: number, starts: number, ends: number): number;
+  locateByLengths(source: number, end: number, count: number, starts: number, ends: number): number;
+  measurePrefixed(prefixes: number, starts: number, ends: number, count: number): number;
+  joinPrefixed(prefixes: number, starts: number, ends: number, count: number, target: number): void;
+  decodeDeltas(source: number, end: number, count: number, width: number, values: number): number;
+  joinByteStreams(source: number, count: number, width: number, values: number): void;
+  unpackBooleans(source: number, count: number, values: number): void;
+  widenIntegers(source: number, count: number, width: number, signed: boolean, values: number): void;
+  millisToMicros(source: number, count: number, values: number): number;
+  nanosToMicros(source: number, count: number, values: number): void;
+  int96ToMicros(source: number, count: number, values: number): void;
+  decodeBigEndian(starts: number, ends: number, count: number, width: number, values: number): number;
+  withinBounds(values: number, width: number, nulls: number, count: number, bounds: number): number;
+}
+
+export const kernelOf = (heap: Heap): Kernel => heap.kernel<Kernel>(KERNEL);
+
+export const CURSOR_BYTES = 28;
+/** `unpackCodes` may write this far before its output. */
+export const CODES_MARGIN = 32;
