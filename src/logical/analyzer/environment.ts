@@ -1,0 +1,65 @@
+/** What is known while a query is resolved: of the whole query, and of the place within it. */
+import type { Span } from '../../core/errors.js';
+import type { QueryContext } from '../../core/settings.js';
+import type { FileSource } from '../../core/source.js';
+import type { Catalog, CatalogObject, LookupContext } from '../catalog/index.js';
+import type { Column } from '../expression.js';
+import type { With } from '../plan.js';
+import type * as Syntax from '../syntax/index.js';
+import type { Scope } from './expressions/scope.js';
+import type { Relation } from './relation.js';
+
+export interface Analysis {
+  readonly catalog: Catalog;
+  readonly context: QueryContext;
+  readonly maxRounds: number;
+  /** Throws `UnopenedFiles` the first time that it is asked for them. */
+  readonly sourceOf: (files: Syntax.Files) => FileSource;
+  readonly sources: Set<FileSource>;
+  readonly inputs: Set<CatalogObject>;
+  /** CTEs that are computed once, each after those it reads. They are placed at the root. */
+  readonly shared: SharedTable[];
+  /** What each node gave at each of its uses, for columns that name their frame. */
+  readonly frames: Map<Syntax.Plan, { readonly relation: Relation; readonly depth: number }[]>;
+}
+
+export interface SharedTable extends Pick<With, 'id' | 'name' | 'definition'> {
+  used: boolean;
+}
+
+/** The query around a subquery. As in Spark, only the nearest one can be seen. */
+export interface Correlation {
+  readonly scope: Scope;
+  /** One entry for each reference so far. */
+  readonly uses: Column[];
+}
+
+export type CommonTableReader = (span: Span | undefined) => Relation;
+
+export interface Environment {
+  readonly analysis: Analysis;
+  readonly depth: number;
+  readonly lookup?: LookupContext;
+  /** The views being expanded, to notice one that reads itself. */
+  readonly views: readonly CatalogObject[];
+  readonly commonTables: ReadonlyMap<string, CommonTableReader>;
+  /** Counts reads of whatever changes within the query, which keeps a CTE from being computed once. */
+  readonly varying: { reads: number };
+  readonly windows?: ReadonlyMap<string, Syntax.WindowSpec>;
+  /** Lower-case names of the relations that a hint asks to broadcast. */
+  readonly broadcast?: ReadonlySet<string>;
+  readonly outer?: Correlation;
+}
+
+export const rootEnvironment = (analysis: Analysis): Environment => ({
+  analysis,
+  depth: 0,
+  views: [],
+  commonTables: new Map(),
+  varying: { reads: 0 },
+});
+
+/** Resolution is synchronous. This unwinds it, so that it can start again once the files are open. */
+export class UnopenedFiles {
+  constructor(readonly files: Syntax.Files) {}
+}
