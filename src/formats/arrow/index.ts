@@ -1,0 +1,8 @@
+import { notImplemented } from '../../core/errors.js';
+import type { Format } from '../format.js';
+
+const refuse = (): never => {
+  throw notImplemented('The arrow format');
+};
+
+export const format: Format = { inspect: refuse, read: refuse, writer: refuse };

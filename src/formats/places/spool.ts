@@ -1,0 +1,67 @@
+/** Temporary copies of what cannot be read at any offset: compressed files, other encodings, pipes. */
+import { existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { FileRef } from '../format.js';
+import { systemFailure } from './errors.js';
+import { localFile } from './local-file.js';
+import { chunksOf } from './open.js';
+
+export interface SpoolContext {
+  readonly tempDir: string;
+  readonly signal?: AbortSignal;
+}
+
+export type Conversion = (chunks: AsyncIterable<Buffer>) => AsyncIterable<Uint8Array | string>;
+
+const folders = new Map<string, string>();
+const copies = new Map<string, { readonly version: string; readonly file: FileRef }>();
+let count = 0;
+
+function folderIn(tempDir: string): string {
+  const known = folders.get(tempDir);
+  if (known && existsSync(known)) return known;
+  if (folders.size === 0) process.once('exit', removeFolders);
+  mkdirSync(tempDir, { recursive: true });
+  const folder = mkdtempSync(join(tempDir, 'riffle-files-'));
+  folders.set(tempDir, folder);
+  return folder;
+}
+
+function removeFolders(): void {
+  for (const folder of folders.values()) rmSync(folder, { recursive: true, force: true });
+}
+
+/** Stores a stream in a file that lasts until the process ends. */
+export async function spool(
+  name: string,
+  chunks: AsyncIterable<Uint8Array | string>,
+  { tempDir, signal }: SpoolContext,
+): Promise<FileRef> {
+  let path: string | undefined;
+  try {
+    path = join(folderIn(tempDir), String(count++));
+    await writeFile(path, chunks, { signal });
+    return { ...localFile(path), name };
+  } catch (error) {
+    if (path) rmSync(path, { force: true });
+    signal?.throwIfAborted();
+    throw systemFailure('write', `a temporary copy of ${name} in ${tempDir}`, error);
+  }
+}
+
+/** The file after a conversion, which `variant` names. The copy is used again until the file changes. */
+export async function convertedFile(
+  file: FileRef,
+  variant: string,
+  convert: Conversion,
+  context: SpoolContext,
+): Promise<FileRef> {
+  const key = `${file.address}\0${variant}`;
+  const known = copies.get(key);
+  if (known?.version === file.version && existsSync(known.file.address)) return { ...known.file, name: file.name };
+  if (known) rmSync(known.file.address, { force: true });
+  const copy = await spool(file.name, convert(chunksOf(file)), context);
+  copies.set(key, { version: file.version, file: copy });
+  return copy;
+}
