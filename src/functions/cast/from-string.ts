@@ -1,5 +1,6 @@
 import { digitCount, parseDecimal, toPrecision } from '../../core/decimals.js';
 import { RiffleError } from '../../core/errors.js';
+import { parseDouble } from '../../core/floats.js';
 import type { QueryContext } from '../../core/settings.js';
 import { parseDayTime, parseMixedInterval, parseYearMonth } from '../../core/time/intervals.js';
 import { parseDate, parseTimestamp, parseTimestampNtz, trimBlanks } from '../../core/time/parse.js';
@@ -7,7 +8,6 @@ import { zoneOf } from '../../core/time/zones.js';
 import { type DataType, MAX_PRECISION } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
 import { sqlType } from '../parameters.js';
-import { parseDouble } from '../text/floats.js';
 import { integerStore } from './conversion.js';
 
 const BOOLEANS: ReadonlyMap<string, boolean> = new Map([

@@ -1,5 +1,6 @@
 /** The three ways in which Spark writes a value: in results, in a cast to STRING, and in a column's name. */
 import { decimalText, digitCount } from '../../core/decimals.js';
+import { doubleText, floatText } from '../../core/floats.js';
 import type { QueryContext } from '../../core/settings.js';
 import {
   dateText,
@@ -13,7 +14,6 @@ import {
 import { zoneOf } from '../../core/time/zones.js';
 import type { DataType } from '../../core/types.js';
 import type { IntervalValue, MapValue, Value } from '../../core/values.js';
-import { doubleText, floatText } from './floats.js';
 
 export { doubleText, floatText };
 
