@@ -1,47 +1,10 @@
 import { RiffleError } from '../core/errors.js';
-import { conversionFunctions } from './cast/functions.js';
-import { datetimeArithmeticFunctions } from './datetime/arithmetic.js';
-import { fieldFunctions } from './datetime/fields.js';
-import { instantFunctions } from './datetime/instants.js';
-import { makeFunctions } from './datetime/make.js';
-import { datetimeTextFunctions } from './datetime/text.js';
-import type { Family } from './define.js';
 import type { FunctionDefinition } from './definition.js';
 import { families } from './families.js';
-import { bitwiseFunctions } from './math/bitwise.js';
-import { elementaryFunctions } from './math/elementary.js';
-import { numberFormatFunctions } from './math/formats/functions.js';
-import { radixFunctions } from './math/radix.js';
-import { randomFunctions } from './math/random.js';
-import { roundingFunctions } from './math/rounding.js';
-import { arithmeticFunctions } from './operators/arithmetic.js';
-import { conditionalFunctions } from './operators/conditional.js';
-import { predicateFunctions } from './operators/predicates.js';
 
 export type RegisteredFunction = FunctionDefinition & { readonly family: string };
 
-const numberFamilies: readonly Family[] = [
-  { title: 'Arithmetic', functions: arithmeticFunctions },
-  { title: 'Comparison', functions: predicateFunctions },
-  conditionalFunctions,
-  conversionFunctions,
-  { title: 'Math', functions: [...roundingFunctions, ...elementaryFunctions] },
-  bitwiseFunctions,
-  { title: 'Random', functions: randomFunctions },
-  { title: 'Numbers as text', functions: [...numberFormatFunctions, ...radixFunctions] },
-  {
-    title: 'Dates, timestamps and intervals',
-    functions: [
-      ...instantFunctions,
-      ...fieldFunctions,
-      ...datetimeArithmeticFunctions,
-      ...datetimeTextFunctions,
-      ...makeFunctions,
-    ],
-  },
-];
-
-const entries: readonly RegisteredFunction[] = [...numberFamilies, ...families].flatMap(({ title, functions }) =>
+const entries: readonly RegisteredFunction[] = families.flatMap(({ title, functions }) =>
   functions.map((definition) => ({ ...definition, family: title })),
 );
 

@@ -7,18 +7,12 @@ import { commonTypeWithoutStrings } from '../coercion.js';
 import { defineScalar, firstType } from '../define.js';
 import type { Argument, Resolution, ScalarFunction } from '../definition.js';
 import { ANY, fitArguments, INTEGRAL, mismatch, requireOrderable, sqlType, unexpectedType } from '../parameters.js';
+import { elementOf } from './elements.js';
 
 function fieldAt(type: DataType, ordinal: Argument): Field {
   const found = type.kind === 'struct' ? type.fields[ordinal.constant?.value as number] : undefined;
   if (!found) throw internalError(`A plan reads a field that ${sqlType(type)} does not have.`);
   return found;
-}
-
-/** The type of the elements of an argument that has to be an array already. */
-export function elementOf(name: string, args: readonly Argument[], index = 0): DataType {
-  const { type } = args[index];
-  if (type.kind !== 'array') throw unexpectedType(name, index, 'ARRAY', type);
-  return type.element;
 }
 
 export const lookUp = (map: MapValue, key: Value): Value =>

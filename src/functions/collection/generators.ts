@@ -5,8 +5,7 @@ import { constantAs, requireRange } from '../arguments.js';
 import { defineGenerator } from '../define.js';
 import type { GeneratorFunction } from '../definition.js';
 import { fitArguments, mismatch, sqlType, strictly, unexpectedType } from '../parameters.js';
-
-export const field = (name: string, type: DataType, nullable = true): Field => ({ name, type, nullable });
+import { field } from './structs.js';
 
 /** The function, and its `_outer` form. */
 const withOuter = (generator: GeneratorFunction, empty: string, nulls: string): GeneratorFunction[] => {

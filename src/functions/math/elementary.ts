@@ -38,7 +38,7 @@ const logarithm = (
 ): ScalarFunction => onDoubles(usage, summary, (x) => (x <= bound ? null : compute(x)), examples, true);
 
 /** V8 corrects this one value of the algorithm that it shares with Java. */
-const exp = (x: number): number => (x === 1 ? 2.7182818284590455 : Math.exp(x));
+const exp = (x: number): number => (x === 1 ? Math.E + 2 * Number.EPSILON : Math.exp(x));
 
 export function roundHalfEven(x: number): number {
   const rounded = Math.round(x);

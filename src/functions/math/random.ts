@@ -12,7 +12,7 @@ import { XorShift } from './xorshift.js';
 const SEED = strictly([INT, BIGINT]);
 
 /** Each partition has a sequence of its own. A NULL seed is 0. */
-function generatorFor(seed: Argument | undefined, { partition }: EvaluationContext): XorShift {
+export function generatorFor(seed: Argument | undefined, { partition }: EvaluationContext): XorShift {
   const start = seed ? ((seed.constant?.value ?? 0) as number | bigint) : Math.floor(Math.random() * 2 ** 53);
   return new XorShift(BigInt(start) + BigInt(partition));
 }

@@ -1,8 +1,9 @@
 /** Measuring, cutting and joining text. */
 import { BINARY, type DataType, INT, STRING } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
-import { checkElementCount, checkTextLength, MAX_INT, showingDefaults } from '../arguments.js';
+import { checkTextLength, MAX_INT, showingDefaults } from '../arguments.js';
 import { outOfBounds, zeroIndex } from '../collection/access.js';
+import { joinArrays } from '../collection/arrays.js';
 import { defineScalar, firstType, typesOf } from '../define.js';
 import type { Argument, BoundCall, Implementation, Resolution, ScalarFunction } from '../definition.js';
 import { ANY_ARRAY, fitArguments, mismatch, requireCommonType, unexpectedType } from '../parameters.js';
@@ -37,14 +38,6 @@ function resolveConcat(args: readonly Argument[]): Resolution {
   if (arrays > 0 && arrays < args.length) throw mismatch('DATA_DIFF_TYPES', 'concat joins an array only to arrays.');
   const type = arrays > 0 ? requireCommonType('concat', typesOf({ args })) : textualType(args);
   return { args: fitArguments('concat', args, [arrays > 0 ? ANY_ARRAY : type]).map(() => type), returns: type };
-}
-
-function concatArrays(...arrays: Value[][]): Value[] {
-  checkElementCount(
-    'concat',
-    arrays.reduce((count, { length }) => count + length, 0),
-  );
-  return arrays.flat();
 }
 
 function concatTexts(...parts: string[]): string {
@@ -151,7 +144,7 @@ export const slicingFunctions = [
     canRaise: false,
     implement({ returns: { kind } }) {
       if (kind === 'binary') return (...parts: Uint8Array[]) => joinBytes(parts);
-      return kind === 'array' ? concatArrays : concatTexts;
+      return kind === 'array' ? (...arrays: Value[][]) => joinArrays('concat', arrays) : concatTexts;
     },
     examples: { "concat('a', 1, 'b')": 'a1b', 'array(1) || array(2, 3)': '[1,2,3]' },
   }),
