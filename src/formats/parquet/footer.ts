@@ -17,8 +17,8 @@ export interface Chunk {
   readonly valueCount: number;
   /** The stored size of the dictionary page, or 0. */
   readonly dictionaryBytes: number;
-  /** Whether some values are known not to come from a dictionary. */
-  readonly hasPlainPages: boolean;
+  /** Whether every value is known to come from the dictionary. */
+  readonly isCoded: boolean;
   readonly nullCount?: number;
   readonly distinctCount?: number;
   /** The total length of its strings. */
@@ -78,10 +78,12 @@ function boundsOf(leaf: Leaf, statistics: Struct | undefined): readonly [Value, 
   return min !== undefined && max !== undefined && compareValues(min, max) <= 0 ? [min, max] : undefined;
 }
 
-function hasPlainPages(metadata: Struct): boolean {
+function isCoded(metadata: Struct): boolean {
   const pages = metadata.structs(13).filter((kind) => kind.number(1) !== PageType.Dictionary);
-  if (pages.length > 0) return pages.some((kind) => !isDictionaryEncoding(kind.number(2) ?? Encoding.Plain));
-  return !metadata.numbers(2).some(isDictionaryEncoding);
+  if (pages.length > 0) return pages.every((kind) => isDictionaryEncoding(kind.number(2) ?? Encoding.Plain));
+  // This list mixes in the encodings of levels and of the dictionary page, so PLAIN there leaves it in doubt.
+  const ofValues = metadata.numbers(2).filter((encoding) => encoding !== Encoding.Runs && encoding !== Encoding.BitPacked);
+  return ofValues.length > 0 && ofValues.every(isDictionaryEncoding);
 }
 
 function parseChunk(column: Struct, leaf: Leaf, rowCount: number, useStatistics: boolean): Chunk {
@@ -104,7 +106,7 @@ function parseChunk(column: Struct, leaf: Leaf, rowCount: number, useStatistics:
     codec: metadata.count(4),
     valueCount,
     dictionaryBytes: dataStart - start,
-    hasPlainPages: hasPlainPages(metadata),
+    isCoded: isCoded(metadata),
     nullCount: nullCount !== undefined && nullCount >= 0 && nullCount <= rowCount ? nullCount : undefined,
     distinctCount: statistics?.number(4),
     textBytes: metadata.struct(16)?.number(1),

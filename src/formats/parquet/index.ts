@@ -1,8 +1,13 @@
 import { notImplemented } from '../../core/errors.js';
 import type { Format } from '../format.js';
+import { readSplit } from './read/index.js';
+import type { ParquetSplit } from './splits.js';
+import { inspect } from './table.js';
 
-const refuse = (): never => {
-  throw notImplemented('The parquet format');
+export const format: Format<ParquetSplit> = {
+  inspect,
+  read: readSplit,
+  writer: () => {
+    throw notImplemented('Writing Parquet');
+  },
 };
-
-export const format: Format = { inspect: refuse, read: refuse, writer: refuse };

@@ -1,6 +1,7 @@
 /** A file's schema as a tree that says how levels make lists, maps and structs. */
-import { arrayOf, type DataType, mapOf, structOf } from '../../core/types.js';
+import { arrayOf, type DataType, mapOf, sameType, structOf } from '../../core/types.js';
 import { check } from '../codecs/damage.js';
+import { fieldPosition } from '../columnar/convert.js';
 import { Converted, Logical, Physical, Repetition } from './constants.js';
 import { type LeafType, leafTypeOf } from './leaf-types.js';
 import type { Struct } from './thrift.js';
@@ -19,6 +20,8 @@ export interface Leaf extends Levels, LeafType {
   readonly physical: number;
   /** The bytes of a stored value; 0 for booleans and strings of any length. */
   readonly width: number;
+  /** The type to give, where it is not the stored one. */
+  readonly readAs?: DataType;
 }
 
 /** A list has one child, a map two. */
@@ -26,6 +29,8 @@ export interface Branch extends Levels {
   readonly kind: 'list' | 'map' | 'struct';
   readonly type: DataType;
   readonly children: readonly SchemaNode[];
+  /** For each field of a struct: its child, or -1 if the file lacks it. When absent, each field has its own. */
+  readonly sources?: readonly number[];
 }
 
 export type SchemaNode = Leaf | Branch;
@@ -149,16 +154,22 @@ export function parseSchema(list: readonly Struct[], binaryAsString: boolean, sp
 
 export const leavesOf = (node: SchemaNode): Leaf[] => (node.kind === 'leaf' ? [node] : node.children.flatMap(leavesOf));
 
-/** The node with only those struct fields that `wanted` has. A struct left with none keeps a child, to tell its NULLs. */
-export function pruneNode(node: SchemaNode, wanted: DataType): SchemaNode {
-  if (node.kind === 'leaf') return node;
+/**
+ * The node as it is read for a type that `converterOf` accepts: with only the struct fields that `wanted` has.
+ * A struct left with none keeps a child, to tell its NULLs.
+ */
+export function nodeAs(node: SchemaNode, wanted: DataType): SchemaNode {
+  if (node.kind === 'leaf') return sameType(node.type, wanted) ? node : { ...node, readAs: wanted };
   const { type, children } = node;
-  if (wanted.kind === 'array') return { ...node, type: wanted, children: [pruneNode(children[0], wanted.element)] };
+  if (wanted.kind === 'array') return { ...node, type: wanted, children: [nodeAs(children[0], wanted.element)] };
   if (wanted.kind === 'map') {
-    return { ...node, type: wanted, children: [pruneNode(children[0], wanted.key), pruneNode(children[1], wanted.value)] };
+    return { ...node, type: wanted, children: [nodeAs(children[0], wanted.key), nodeAs(children[1], wanted.value)] };
   }
   if (wanted.kind !== 'struct' || type.kind !== 'struct') return node;
-  const names = type.fields.map((field) => field.name);
-  const kept = wanted.fields.map(({ name, type }, index) => pruneNode(children[names[index] === name ? index : names.indexOf(name)], type));
-  return { ...node, type: wanted, children: kept.length > 0 ? kept : [children[0]] };
+  const kept: SchemaNode[] = [];
+  const sources = wanted.fields.map((field, index) => {
+    const at = fieldPosition(type.fields, field, index);
+    return at < 0 ? -1 : kept.push(nodeAs(children[at], field.type)) - 1;
+  });
+  return { ...node, type: wanted, sources, children: kept.length > 0 ? kept : [children[0]] };
 }
