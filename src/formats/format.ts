@@ -10,6 +10,7 @@ import type { TableStatistics } from '../core/statistics.js';
 import type { Field } from '../core/types.js';
 import type { ReadContext } from './contract.js';
 import type { Options } from './options.js';
+import type { S3Access } from './places/http-request.js';
 
 /** One version of one file. Plain data; `openFile` reads it on any thread. */
 export interface FileRef {
@@ -20,6 +21,8 @@ export interface FileRef {
   readonly size: number;
   /** Changes when the content does. */
   readonly version: string;
+  /** How to sign requests for an object in S3. Never shown. */
+  readonly access?: S3Access;
 }
 
 /** An open file. A read gives every byte asked for, or throws a `RiffleError`: stay within `size`. */

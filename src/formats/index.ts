@@ -1,17 +1,24 @@
-import { notImplemented } from '../core/errors.js';
+/** Everything about files loads on demand, so that a query without one does not pay for it. */
+import type { FileSource } from '../core/source.js';
 import type { Formats } from './contract.js';
+import type { SplitReport } from './scan.js';
+import type { SourceState } from './source.js';
 
-const refuse = (): never => {
-  throw notImplemented('Reading and writing files');
-};
+const tableOf = (source: FileSource): SourceState['table'] => (source.state as SourceState).table;
 
 export const formats: Formats = {
-  openSource: refuse,
-  planSplits: refuse,
-  readSplit: refuse,
-  checkScan: refuse,
-  reviseGuesses: refuse,
-  settleGuesses: refuse,
-  beginWrite: refuse,
-  openPart: refuse,
+  openSource: async (request) => (await import('./source.js')).openSource(request),
+  planSplits: async (source, request) => (await import('./source.js')).planSplits(source, request),
+  async *readSplit(split, context) {
+    return yield* (await import('./scan.js')).readSplit(split, context);
+  },
+  checkScan(source, reports) {
+    const made = (reports as (SplitReport | undefined)[]).flatMap((report) => (report ? [report.ofFormat] : []));
+    tableOf(source).checkScan?.(made);
+  },
+  reviseGuesses: async (source, error) => (await tableOf(source).reviseGuesses?.(error)) ?? false,
+  settleGuesses: async (source, signal) => (await tableOf(source).settleGuesses?.(signal)) ?? false,
+  beginWrite: async (target, fields, timeZone) =>
+    (await import('./writing/job.js')).beginWrite(target, fields, timeZone),
+  openPart: async (spec, part, arena) => (await import('./writing/part.js')).openPart(spec, part, arena),
 };

@@ -1,8 +1,10 @@
 import type { ByteSource, FileRef } from '../format.js';
 import { openLocalFile } from './local-file.js';
 
+export const isUrl = (path: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(path);
+
 export async function openFile(file: FileRef): Promise<ByteSource> {
-  return openLocalFile(file);
+  return isUrl(file.address) ? (await import('./http-file.js')).openHttpFile(file) : openLocalFile(file);
 }
 
 export async function withFile<Result>(file: FileRef, use: (source: ByteSource) => Promise<Result>): Promise<Result> {

@@ -50,18 +50,28 @@ export async function spool(
   }
 }
 
-/** The file after a conversion, which `variant` names. The copy is used again until the file changes. */
-export async function convertedFile(
+/** The copy that `make` gives, which is used again until the file changes. `variant` names the kind of copy. */
+export async function keptCopy(file: FileRef, variant: string, make: () => Promise<FileRef>): Promise<FileRef> {
+  const key = `${file.address}\0${variant}`;
+  const kept = (): FileRef | undefined => {
+    const known = copies.get(key);
+    const isCurrent = known?.version === file.version && existsSync(known.file.address);
+    return isCurrent ? { ...known.file, name: file.name } : undefined;
+  };
+  const early = kept();
+  if (early) return early;
+  const copy = await make();
+  // Another query may have made the same copy meanwhile, and be reading it.
+  const rival = kept();
+  const unused = rival ? copy : copies.get(key)?.file;
+  if (unused) rmSync(unused.address, { force: true });
+  if (!rival) copies.set(key, { version: file.version, file: copy });
+  return rival ?? copy;
+}
+
+export const convertedFile = (
   file: FileRef,
   variant: string,
   convert: Conversion,
   context: SpoolContext,
-): Promise<FileRef> {
-  const key = `${file.address}\0${variant}`;
-  const known = copies.get(key);
-  if (known?.version === file.version && existsSync(known.file.address)) return { ...known.file, name: file.name };
-  if (known) rmSync(known.file.address, { force: true });
-  const copy = await spool(file.name, convert(chunksOf(file)), context);
-  copies.set(key, { version: file.version, file: copy });
-  return copy;
-}
+): Promise<FileRef> => keptCopy(file, variant, () => spool(file.name, convert(chunksOf(file)), context));
