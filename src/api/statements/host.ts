@@ -1,3 +1,6 @@
+import type { Batch } from '../../core/batch.js';
+import type { WriteTarget } from '../../core/source.js';
+import type { Field } from '../../core/types.js';
 import type { Engine, Query } from '../../exec/contract.js';
 import type { Catalog } from '../../logical/catalog/index.js';
 import type * as Syntax from '../../logical/syntax/index.js';
@@ -10,4 +13,7 @@ export interface StatementHost {
   readonly engine: Engine;
   /** Analyzes the plan and runs the action on it; again, if the action fails on a wrong guess about a file. */
   withQuery<Result>(plan: Syntax.Plan, action: (query: Query) => Promise<Result>): Promise<Result>;
+  collect(plan: Syntax.Plan): Promise<{ readonly fields: readonly Field[]; readonly batches: readonly Batch[] }>;
+  schema(plan: Syntax.Plan): Promise<readonly Field[]>;
+  write(plan: Syntax.Plan, target: WriteTarget): Promise<void>;
 }

@@ -1,7 +1,12 @@
 /** Runs statements. */
-import { notImplemented } from '../../core/errors.js';
+import { locate } from '../../core/errors.js';
 import type * as Syntax from '../../logical/syntax/index.js';
+import { cacheTable, changeCatalog, createTable, createView } from './definitions.js';
 import type { StatementHost } from './host.js';
+import { insert, insertDirectory } from './insert.js';
+import { explain, inspect } from './inspection.js';
+import { NO_ROWS } from './reports.js';
+import { changeSetting, changeVariables } from './settings.js';
 
 export { Configuration } from './configuration.js';
 export type { StatementHost } from './host.js';
@@ -13,7 +18,48 @@ export function isReadOnly(statement: Syntax.Statement): boolean {
 }
 
 /** Gives a query's own plan without running it, and for anything else the rows that it reports. */
-export async function runStatement(statement: Syntax.Statement, _host: StatementHost): Promise<Syntax.Plan> {
-  if (statement.kind === 'Query') return statement.plan;
-  throw notImplemented(statement.kind);
+export async function runStatement(statement: Syntax.Statement, host: StatementHost): Promise<Syntax.Plan> {
+  try {
+    return (await dispatch(statement, host)) || NO_ROWS;
+  } catch (error) {
+    throw locate(error, statement.span);
+  }
+}
+
+type Outcome = Syntax.Plan | Promise<Syntax.Plan> | Promise<void>;
+
+function dispatch(statement: Syntax.Statement, host: StatementHost): Outcome {
+  switch (statement.kind) {
+    case 'Query':
+      return statement.plan;
+    case 'Explain':
+      return explain(statement.statement, statement.mode, host);
+    case 'CreateTable':
+      return createTable(statement, host);
+    case 'CreateView':
+      return createView(statement, host);
+    case 'Insert':
+      return insert(statement, host);
+    case 'InsertDirectory':
+      return insertDirectory(statement, host);
+    case 'Cache':
+      return cacheTable(statement, host);
+    case 'Show':
+    case 'ShowColumns':
+    case 'DescribeTable':
+    case 'DescribeDatabase':
+    case 'DescribeQuery':
+    case 'DescribeFunction':
+      return inspect(statement, host);
+    case 'Set':
+    case 'Reset':
+    case 'SetTimeZone':
+      return changeSetting(statement, host.configuration);
+    case 'DeclareVariable':
+    case 'SetVariables':
+    case 'DropVariable':
+      return changeVariables(statement, host);
+    default:
+      return changeCatalog(statement, host);
+  }
 }

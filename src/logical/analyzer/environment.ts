@@ -13,8 +13,9 @@ export interface Analysis {
   readonly catalog: Catalog;
   readonly context: QueryContext;
   readonly maxRounds: number;
-  /** Throws `UnopenedFiles` the first time that it is asked for them. */
+  /** This and `expansionOf` throw `Pending` the first time that they are asked. */
   readonly sourceOf: (files: Syntax.Files) => FileSource;
+  readonly expansionOf: (node: Syntax.Report | Syntax.Pivot) => Syntax.Plan;
   readonly sources: Set<FileSource>;
   readonly inputs: Set<CatalogObject>;
   /** CTEs that are computed once, each after those it reads. They are placed at the root. */
@@ -43,8 +44,6 @@ export interface Environment {
   /** The views being expanded, to notice one that reads itself. */
   readonly views: readonly CatalogObject[];
   readonly commonTables: ReadonlyMap<string, CommonTableReader>;
-  /** Counts reads of whatever changes within the query, which keeps a CTE from being computed once. */
-  readonly varying: { reads: number };
   readonly windows?: ReadonlyMap<string, Syntax.WindowSpec>;
   /** Lower-case names of the relations that a hint asks to broadcast. */
   readonly broadcast?: ReadonlySet<string>;
@@ -56,10 +55,9 @@ export const rootEnvironment = (analysis: Analysis): Environment => ({
   depth: 0,
   views: [],
   commonTables: new Map(),
-  varying: { reads: 0 },
 });
 
-/** Resolution is synchronous. This unwinds it, so that it can start again once the files are open. */
-export class UnopenedFiles {
-  constructor(readonly files: Syntax.Files) {}
+/** Resolution is synchronous. This unwinds it, so that it can start again once `work` is done. */
+export class Pending {
+  constructor(readonly work: () => Promise<unknown>) {}
 }

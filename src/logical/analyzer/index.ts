@@ -1,11 +1,11 @@
 /** Turns a query as it was written into a typed plan, in one pass from the leaves up. */
-import { locate, RiffleError } from '../../core/errors.js';
+import { locate } from '../../core/errors.js';
 import type { QueryContext } from '../../core/settings.js';
 import type { FileSource } from '../../core/source.js';
 import type { Catalog } from '../catalog/index.js';
 import type { LogicalPlan } from '../plan.js';
 import type * as Syntax from '../syntax/index.js';
-import { type Analysis, rootEnvironment, UnopenedFiles } from './environment.js';
+import { type Analysis, rootEnvironment, Pending } from './environment.js';
 import { completePlan } from './relations/common-tables.js';
 import { resolveRelation } from './relations/resolve.js';
 
@@ -13,8 +13,10 @@ export interface AnalyzeOptions {
   readonly catalog: Catalog;
   readonly context: QueryContext;
   readonly openSource: (files: Syntax.Files) => Promise<FileSource>;
+  /** Gives a report's rows, or the pivot with its values filled in. */
+  readonly expand: (node: Syntax.Report | Syntax.Pivot) => Promise<Syntax.Plan>;
   /** How many rounds a recursive CTE may take, unless it says otherwise. */
-  readonly maxRounds?: number;
+  readonly maxRounds: number;
 }
 
 export interface AnalyzedQuery {
@@ -28,34 +30,28 @@ const identityOf = ({ format, paths, options, schema }: Syntax.Files): string =>
   JSON.stringify([format, paths, options, schema]);
 
 export async function analyze(plan: Syntax.Plan, options: AnalyzeOptions): Promise<AnalyzedQuery> {
-  const opened = new Map<string, FileSource>();
-  const sourceOf = (files: Syntax.Files): FileSource => {
-    const source = opened.get(identityOf(files));
-    if (!source) throw new UnopenedFiles(files);
-    return source;
-  };
+  const sourceOf = awaited(options.openSource, identityOf);
+  const expansionOf = awaited(options.expand, (node) => node);
+  const { catalog, context, maxRounds } = options;
   for (;;) {
-    const outcome = attempt(plan, options, sourceOf);
-    if (!(outcome instanceof UnopenedFiles)) return outcome;
-    const { files } = outcome;
-    const source = await options.openSource(files).catch((error) => Promise.reject(locate(error, files.span)));
-    opened.set(identityOf(files), source);
+    const sources = new Set<FileSource>();
+    const analysis: Analysis = { catalog, context, maxRounds, sourceOf, expansionOf, sources, inputs: new Set(), shared: [], frames: new Map() };
+    try {
+      const relation = resolveRelation(plan, rootEnvironment(analysis));
+      return { plan: completePlan(relation, analysis), sources: [...sources] };
+    } catch (error) {
+      if (!(error instanceof Pending)) throw error;
+      await error.work();
+    }
   }
 }
 
-function attempt(
-  plan: Syntax.Plan,
-  { catalog, context, maxRounds = 100 }: AnalyzeOptions,
-  sourceOf: Analysis['sourceOf'],
-): AnalyzedQuery | UnopenedFiles {
-  const sources = new Set<FileSource>();
-  const analysis = { catalog, context, maxRounds, sourceOf, sources, inputs: new Set(), shared: [], frames: new Map() } satisfies Analysis;
-  try {
-    const relation = resolveRelation(plan, rootEnvironment(analysis));
-    return { plan: completePlan(relation, analysis), sources: [...sources] };
-  } catch (error) {
-    if (error instanceof UnopenedFiles) return error;
-    if (!(error instanceof RangeError && error.message.includes('call stack'))) throw error;
-    throw new RiffleError('FAILED_TO_PARSE_TOO_COMPLEX', 'The query is nested too deeply.', { cause: error });
-  }
+/** A synchronous view of `find`, which unwinds the analysis for each answer that it does not have yet. */
+function awaited<Node extends Syntax.Node, Answer>(find: (node: Node) => Promise<Answer>, keyOf: (node: Node) => unknown): (node: Node) => Answer {
+  const answers = new Map<unknown, Answer>();
+  return (node) => {
+    const key = keyOf(node);
+    if (answers.has(key)) return answers.get(key) as Answer;
+    throw new Pending(() => find(node).then((answer) => answers.set(key, answer), (error) => Promise.reject(locate(error, node.span))));
+  };
 }

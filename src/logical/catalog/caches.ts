@@ -13,6 +13,8 @@ export interface CacheContent {
   readonly sources: readonly FileSource[];
   /** The qualifier of each column. */
   readonly qualifiers: readonly (readonly string[])[];
+  /** Which columns come unchanged from each frame beneath, under that frame's names. */
+  readonly frames: ReadonlyMap<Syntax.Plan, readonly { readonly name: string; readonly ordinal: number }[]>;
 }
 
 /** What was asked to be cached. The analyzer gives an entry its content at the first use. */

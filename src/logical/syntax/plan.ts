@@ -7,6 +7,7 @@ import type { FormatName, FormatOptions } from '../../core/source.js';
 import type { TableStatistics } from '../../core/statistics.js';
 import type { Field } from '../../core/types.js';
 import type { Call, Expression, Name, Node, SortKey, WindowSpec } from './expression.js';
+import type { Statement } from './statement.js';
 
 export type Plan =
   | Table
@@ -36,7 +37,8 @@ export type Plan =
   | Drop
   | FillNulls
   | DropNulls
-  | Replace;
+  | Replace
+  | Report;
 
 interface Unary extends Node {
   readonly child: Plan;
@@ -151,7 +153,7 @@ export interface Pivot extends Unary {
   readonly groupBy?: readonly Expression[];
   /** Several columns are a call of `struct`. */
   readonly column: Expression;
-  /** These and the aggregates may be `Alias`es. Absent values are the column's distinct ones: `src/api` fills them in. */
+  /** These and the aggregates may be `Alias`es. Absent values are the column's distinct ones. */
   readonly values?: readonly Expression[];
   readonly aggregates: readonly Expression[];
 }
@@ -292,4 +294,10 @@ export interface Replace extends Unary {
   readonly kind: 'Replace';
   readonly replacements: readonly { readonly from: Expression; readonly to: Expression }[];
   readonly columns?: readonly string[];
+}
+
+/** The rows that EXPLAIN, SHOW or DESCRIBE gives, found when the frame is used. */
+export interface Report extends Node {
+  readonly kind: 'Report';
+  readonly statement: Statement;
 }

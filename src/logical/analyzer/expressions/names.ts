@@ -118,7 +118,6 @@ function outerColumn(name: Syntax.Name, { environment, clause }: Scope): Resolve
     const found = source(name);
     if (!found) continue;
     outer.uses.push(...columnsOf(found.expression).values());
-    environment.varying.reads++;
     const text = (): string => `outer(${[...(found.qualifier ?? []), found.text()].join('.')})`;
     return { expression: found.expression, name: found.name, text };
   }

@@ -29,13 +29,12 @@ function itemsOf(star: Syntax.Star, namespace: Namespace, { environment }: Scope
 }
 
 function outerItems(star: Syntax.Star, scope: Scope): NamedExpression[] {
-  const { outer, varying } = scope.environment;
+  const { outer } = scope.environment;
   const items = outer && itemsOf(star, outer.scope.namespace, scope);
   if (!items) {
     const reason = `${quotePath(star.qualifier)} names no table or struct here, so it has no columns.`;
     throw new RiffleError('CANNOT_RESOLVE_STAR_EXPAND', reason, { span: star.span });
   }
-  varying.reads++;
   outer.uses.push(...items.flatMap(({ expression }) => [...columnsOf(expression).values()]));
   return items.map(({ name, expression }) => ({ name, expression }));
 }

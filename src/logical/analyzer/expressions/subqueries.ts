@@ -6,7 +6,6 @@ import type { Column, Subquery } from '../../expression.js';
 import type * as Syntax from '../../syntax/index.js';
 import type { Environment } from '../environment.js';
 import { exactPlan, positionalPlan, type Relation } from '../relation.js';
-import { checkCorrelation } from '../relations/correlation.js';
 import { resolveRelation } from '../relations/resolve.js';
 import { membershipType } from './predicates.js';
 import { resolveExpression } from './resolve.js';
@@ -18,7 +17,6 @@ export function resolveCorrelated(plan: Syntax.Plan, scope: Scope): { relation: 
   const uses: Column[] = [];
   const environment: Environment = { ...scope.environment, outer: { scope, uses }, broadcast: undefined };
   const relation = resolveRelation(plan, environment);
-  if (uses.length > 0) checkCorrelation(relation.plan, uses);
   return { relation, uses };
 }
 

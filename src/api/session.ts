@@ -1,0 +1,80 @@
+import { RiffleError } from '../core/errors.js';
+import type { FormatName, FormatOptions } from '../core/source.js';
+import { BIGINT } from '../core/types.js';
+import type { ArrowTable } from '../formats/arrow/tables.js';
+import type * as Syntax from '../logical/syntax/index.js';
+import { parseSchema, splitName } from '../parser/index.js';
+import { DataFrame } from './frame/data-frame.js';
+import { LocalRuntime } from './local-runtime.js';
+import type { Parameters, RunOptions, Runtime } from './runtime.js';
+import { type SessionOptions, settingsOf } from './session-options.js';
+import { localDataOf } from './values/tables.js';
+
+/** Spark's option names. `schema` is DDL text, such as `'k INT, v STRING'`. */
+export type ReadOptions = FormatOptions & { readonly schema?: string };
+
+export type Reader = {
+  readonly [Format in FormatName]: (path: string | readonly string[], options?: ReadOptions) => DataFrame;
+};
+
+/** The tables, views, settings and worker threads that queries share. An idle one never keeps the process alive. */
+export class Session {
+  readonly #runtime: Runtime;
+
+  readonly read: Reader = {
+    parquet: (path, options) => this.#files('parquet', path, options),
+    csv: (path, options) => this.#files('csv', path, options),
+    json: (path, options) => this.#files('json', path, options),
+    arrow: (path, options) => this.#files('arrow', path, options),
+    text: (path, options) => this.#files('text', path, options),
+  };
+
+  constructor(options: SessionOptions = {}) {
+    this.#runtime = new LocalRuntime(settingsOf(options));
+  }
+
+  /** A frame for one query, with `?` or `:name` parameters. */
+  sql(text: string, parameters?: Parameters): DataFrame {
+    return new DataFrame(this.#runtime, this.#runtime.query(text, parameters));
+  }
+
+  /** Runs any statements in order, and gives the last one's frame: lazy for a query, empty for a command. */
+  async execute(script: string, parameters?: Parameters, options: RunOptions = {}): Promise<DataFrame> {
+    return new DataFrame(this.#runtime, await this.#runtime.execute(script, parameters, options));
+  }
+
+  /** From objects, arrays or an Arrow table. The schema is DDL text, such as `'k INT, v ARRAY<STRING>'`. */
+  createDataFrame(data: ArrowTable | Iterable<readonly unknown[]>, schema?: string): DataFrame;
+  createDataFrame<Row extends object>(data: Iterable<Row>): DataFrame<Row>;
+  createDataFrame(data: Iterable<object>, schema: string): DataFrame;
+  createDataFrame(data: ArrowTable | Iterable<object>, schema?: string): DataFrame {
+    const fields = schema === undefined ? undefined : parseSchema(schema);
+    return new DataFrame(this.#runtime, localDataOf(data, fields, this.#runtime.context()));
+  }
+
+  table(name: string): DataFrame {
+    return new DataFrame(this.#runtime, this.#runtime.pin({ kind: 'Table', name: splitName(name) }));
+  }
+
+  /** One BIGINT column, `id`, up to but not including `end`. */
+  range(end: number | bigint): DataFrame<{ id: number }>;
+  range(start: number | bigint, end: number | bigint, step?: number | bigint, partitions?: number): DataFrame<{ id: number }>;
+  range(...given: (number | bigint | undefined)[]): DataFrame<{ id: number }> {
+    const values = given[3] === undefined ? given.filter((value) => value !== undefined) : given.map((value) => value ?? 1);
+    const args = values.map((value): Syntax.Literal => {
+      if (typeof value === 'bigint' || Number.isSafeInteger(value)) return { kind: 'Literal', type: BIGINT, value: BigInt(value) };
+      throw new RiffleError('UNEXPECTED_INPUT_TYPE', `range takes whole numbers, not ${value}.`);
+    });
+    return new DataFrame(this.#runtime, { kind: 'TableFunction', call: { kind: 'Call', name: 'range', args } });
+  }
+
+  /** Stops running queries and the workers, and frees the caches. */
+  close(): Promise<void> {
+    return this.#runtime.close();
+  }
+
+  #files(format: FormatName, path: string | readonly string[], { schema, ...options }: ReadOptions = {}): DataFrame {
+    const paths = typeof path === 'string' ? [path] : [...path];
+    return new DataFrame(this.#runtime, { kind: 'Files', format, paths, options, schema: schema === undefined ? undefined : parseSchema(schema) });
+  }
+}

@@ -1,0 +1,102 @@
+/** WITH. A CTE is computed once for all its uses, unless its rows depend on an outer query or on a recursion. */
+import { quoteName, RiffleError } from '../../../core/errors.js';
+import { nextId, someExpression } from '../../expressions.js';
+import { freeColumnsOf } from '../../optimizer/subqueries/outer.js';
+import { expressionsOf } from '../../optimizer/tools/trees.js';
+import type { LogicalPlan } from '../../plan.js';
+import { childrenOf, outputOf } from '../../plans.js';
+import type * as Syntax from '../../syntax/index.js';
+import type { Analysis, CommonTableReader, Environment, SharedTable } from '../environment.js';
+import { at } from '../expressions/scope.js';
+import { exactPlan, type Relation, relationOf } from '../relation.js';
+import { resolveRecursive } from './recursion.js';
+import { resolveRelation } from './resolve.js';
+import { scanOf } from './values.js';
+
+export function renameColumns(relation: Relation, names: readonly string[] | undefined, owner: string): Relation {
+  if (!names) return relation;
+  const { plan, columns } = relation;
+  if (names.length !== columns.length) {
+    throw new RiffleError('ASSIGNMENT_ARITY_MISMATCH', `${owner} has ${columns.length} columns, but ${names.length} are named.`);
+  }
+  return { plan, columns: columns.map((entry, index) => ({ ...entry, name: names[index] })) };
+}
+
+export const withCommonTable = (environment: Environment, name: string, read: CommonTableReader): Environment => ({
+  ...environment,
+  commonTables: new Map(environment.commonTables).set(name.toLowerCase(), read),
+});
+
+function readsRecursion(plan: LogicalPlan, own: readonly number[] = []): boolean {
+  if (plan.kind === 'WorkingTable') return !own.includes(plan.id);
+  const inner = plan.kind === 'RecursiveUnion' ? [...own, plan.id] : own;
+  const inSubquery = expressionsOf(plan).some((expression) =>
+    someExpression(expression, (node) => node.kind === 'Subquery' && readsRecursion(node.plan, inner)),
+  );
+  return inSubquery || childrenOf(plan).some((child) => readsRecursion(child, inner));
+}
+
+class CommonTable {
+  private shared?: SharedTable;
+  private checked = false;
+
+  constructor(
+    private readonly node: Syntax.CommonTable,
+    private readonly recursive: boolean,
+    private readonly environment: Environment,
+  ) {}
+
+  readonly read: CommonTableReader = () => {
+    const own = this.shared ? undefined : this.resolve();
+    if (!this.shared) return own as Relation;
+    const { id, name, definition } = this.shared;
+    this.shared.used = true;
+    return relationOf({ kind: 'CteReference', id, name, ...scanOf(outputOf(definition)) });
+  };
+
+  /** One that is never read must still be valid. */
+  check(): void {
+    if (!this.checked) this.resolve();
+  }
+
+  private resolve(): Relation {
+    const { node, environment } = this;
+    const relation = at(node.span, () => {
+      if (this.recursive) return resolveRecursive(node, environment);
+      return renameColumns(resolveRelation(node.plan, environment), node.columns, quoteName(node.name));
+    });
+    this.checked = true;
+    const definition = exactPlan(relation);
+    if (freeColumnsOf(definition).size === 0 && !readsRecursion(definition)) {
+      this.shared = { id: nextId(), name: node.name, definition, used: false };
+      environment.analysis.shared.push(this.shared);
+    }
+    return relationOf(definition);
+  }
+}
+
+export function defineTables({ tables, recursive }: Syntax.With, outside: Environment): { environment: Environment; check: () => void } {
+  let environment = outside;
+  const defined = tables.map((node) => {
+    const table = new CommonTable(node, recursive, environment);
+    environment = withCommonTable(environment, node.name, table.read);
+    return table;
+  });
+  const check = (): void => {
+    for (const table of defined) table.check();
+  };
+  return { environment, check };
+}
+
+export function resolveWith(node: Syntax.With, outside: Environment): Relation {
+  const { environment, check } = defineTables(node, outside);
+  const relation = resolveRelation(node.child, environment);
+  check();
+  return relation;
+}
+
+/** The whole query's plan, under the definitions that it reads. */
+export const completePlan = (relation: Relation, { shared }: Analysis): LogicalPlan =>
+  shared
+    .filter(({ used }) => used)
+    .reduceRight<LogicalPlan>((child, { id, name, definition }) => ({ kind: 'With', id, name, definition, child }), exactPlan(relation));

@@ -1,0 +1,13 @@
+/** Putting expressions in place of columns, inside subqueries too. */
+import type { Expression } from '../../expression.js';
+import { transformExpression } from '../../expressions.js';
+import { type Bindings, mapExpressions, substitute, transformUp } from '../../optimizer/tools/trees.js';
+import type { LogicalPlan } from '../../plan.js';
+
+export const rebind = (expression: Expression, bindings: Bindings): Expression =>
+  transformExpression(substitute(expression, bindings), (node) =>
+    node.kind === 'Subquery' ? { ...node, plan: rebindPlan(node.plan, bindings) } : node,
+  );
+
+export const rebindPlan = (plan: LogicalPlan, bindings: Bindings): LogicalPlan =>
+  bindings.size === 0 ? plan : transformUp(plan, (node) => mapExpressions(node, (expression) => rebind(expression, bindings)));
