@@ -21,14 +21,19 @@ import { bindParameters } from './values/input.js';
 
 const MOST_PIVOT_VALUES = 10_000;
 
-const fieldsOf = ({ plan }: Query): Field[] => outputOf(plan).map(({ name, type, nullable }) => ({ name, type, nullable }));
+const fieldsOf = ({ plan }: Query): Field[] =>
+  outputOf(plan).map(({ name, type, nullable }) => ({ name, type, nullable }));
 
 /** Whatever a user can be shown is a `RiffleError`. */
 function explained(error: unknown): unknown {
   if (error instanceof RangeError && error.message.includes('call stack')) {
     return new RiffleError('FAILED_TO_PARSE_TOO_COMPLEX', 'The query is nested too deeply.', { cause: error });
   }
-  const ours = error instanceof TypeError || error instanceof RangeError || error instanceof WebAssembly.RuntimeError || error instanceof WebAssembly.CompileError;
+  const ours =
+    error instanceof TypeError ||
+    error instanceof RangeError ||
+    error instanceof WebAssembly.RuntimeError ||
+    error instanceof WebAssembly.CompileError;
   return ours ? internalError(`${error.name}: ${error.message}.`, error) : error;
 }
 
@@ -173,19 +178,27 @@ export class LocalRuntime implements Runtime {
           catalog: this.catalog,
           context,
           maxRounds,
-          openSource: ({ format, paths, options, schema }) => formats.openSource({ format, paths, options, schema, timeZone, tempDir, signal }),
-          expand: (node) => (node.kind === 'Report' ? runStatement(node.statement, this.host({ signal })) : this.withValues(node, { signal })),
+          openSource: ({ format, paths, options, schema }) =>
+            formats.openSource({ format, paths, options, schema, timeZone, tempDir, signal }),
+          expand: (node) =>
+            node.kind === 'Report'
+              ? runStatement(node.statement, this.host({ signal }))
+              : this.withValues(node, { signal }),
         });
         read = sources;
         return await action({ plan, context, settings, signal, onProgress }, sources);
       } catch (error) {
-        if (signal?.aborted || !(await this.revise(read, (source) => formats.reviseGuesses(source, error)))) throw explained(error);
+        if (signal?.aborted || !(await this.revise(read, (source) => formats.reviseGuesses(source, error))))
+          throw explained(error);
       }
     }
   }
 
   /** Whether a guess changed for any of the sources. What was cached from those is forgotten. */
-  private async revise(sources: readonly FileSource[], change: (source: FileSource) => Promise<boolean>): Promise<boolean> {
+  private async revise(
+    sources: readonly FileSource[],
+    change: (source: FileSource) => Promise<boolean>,
+  ): Promise<boolean> {
     let changed = false;
     for (const source of sources) {
       if (!(await change(source))) continue;
@@ -199,11 +212,22 @@ export class LocalRuntime implements Runtime {
     const distinct: Syntax.Plan = { kind: 'Select', items: [pivot.column], distinct: true, child: pivot.child };
     const limit: Syntax.Literal = { kind: 'Literal', type: INT, value: MOST_PIVOT_VALUES + 1 };
     const keys = [{ expression: { ...limit, value: 1 }, descending: false, nullsFirst: true }];
-    const sorted: Syntax.Plan = { kind: 'Sort', keys, global: true, ordinals: true, child: { kind: 'Limit', limit, child: distinct } };
+    const sorted: Syntax.Plan = {
+      kind: 'Sort',
+      keys,
+      global: true,
+      ordinals: true,
+      child: { kind: 'Limit', limit, child: distinct },
+    };
     const { fields, batches } = await this.collect(sorted, options);
     const [{ type }] = fields;
-    const values = batches.flatMap((batch) => rowsOf([type], batch)).map(([value]): Syntax.Literal => ({ kind: 'Literal', type, value }));
+    const values = batches
+      .flatMap((batch) => rowsOf([type], batch))
+      .map(([value]): Syntax.Literal => ({ kind: 'Literal', type, value }));
     if (values.length <= MOST_PIVOT_VALUES) return { ...pivot, values };
-    throw new RiffleError('PIVOT_TOO_MANY_VALUES', `The pivot column has more than ${MOST_PIVOT_VALUES} values. List those that you want.`);
+    throw new RiffleError(
+      'PIVOT_TOO_MANY_VALUES',
+      `The pivot column has more than ${MOST_PIVOT_VALUES} values. List those that you want.`,
+    );
   }
 }

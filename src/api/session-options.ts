@@ -23,17 +23,24 @@ const MOST_WORKERS = 1024;
 export function settingsOf(options: SessionOptions): Settings {
   const unknown = Object.keys(options).find((name) => !NAMES.includes(name));
   if (unknown !== undefined) {
-    throw new RiffleError('INVALID_OPTIONS', `A session has no option named ${quoteName(unknown)}.`, { suggestions: nearNames(unknown, NAMES) });
+    throw new RiffleError('INVALID_OPTIONS', `A session has no option named ${quoteName(unknown)}.`, {
+      suggestions: nearNames(unknown, NAMES),
+    });
   }
   const { workers = availableParallelism(), remote: _remote, ...others } = options;
   if (!Number.isInteger(workers) || workers < 0 || workers > MOST_WORKERS) {
-    throw new RiffleError('INVALID_CONF_VALUE.TYPE_MISMATCH', `workers must be a whole number from 0 to ${MOST_WORKERS}, not ${workers}.`);
+    throw new RiffleError(
+      'INVALID_CONF_VALUE.TYPE_MISMATCH',
+      `workers must be a whole number from 0 to ${MOST_WORKERS}, not ${workers}.`,
+    );
   }
   const configuration = new Configuration({
     workers,
     shufflePartitions: Math.max(2, workers),
     adaptive: true,
-    memoryLimit: Math.floor(Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) * MEMORY_SHARE),
+    memoryLimit: Math.floor(
+      Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) * MEMORY_SHARE,
+    ),
     tempDir: tmpdir(),
     timeZone: options.timeZone ?? systemTimeZone(),
     broadcastBytes: 32 * 2 ** 20,
@@ -43,7 +50,8 @@ export function settingsOf(options: SessionOptions): Settings {
     optimize: true,
     validatePlans: false,
   });
-  for (const [name, value] of Object.entries(others)) if (value !== undefined) configuration.set(`riffle.${name}`, String(value));
+  for (const [name, value] of Object.entries(others))
+    if (value !== undefined) configuration.set(`riffle.${name}`, String(value));
   return configuration.settings;
 }
 

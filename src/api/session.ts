@@ -58,11 +58,18 @@ export class Session {
 
   /** One BIGINT column, `id`, up to but not including `end`. */
   range(end: number | bigint): DataFrame<{ id: number }>;
-  range(start: number | bigint, end: number | bigint, step?: number | bigint, partitions?: number): DataFrame<{ id: number }>;
+  range(
+    start: number | bigint,
+    end: number | bigint,
+    step?: number | bigint,
+    partitions?: number,
+  ): DataFrame<{ id: number }>;
   range(...given: (number | bigint | undefined)[]): DataFrame<{ id: number }> {
-    const values = given[3] === undefined ? given.filter((value) => value !== undefined) : given.map((value) => value ?? 1);
+    const values =
+      given[3] === undefined ? given.filter((value) => value !== undefined) : given.map((value) => value ?? 1);
     const args = values.map((value): Syntax.Literal => {
-      if (typeof value === 'bigint' || Number.isSafeInteger(value)) return { kind: 'Literal', type: BIGINT, value: BigInt(value) };
+      if (typeof value === 'bigint' || Number.isSafeInteger(value))
+        return { kind: 'Literal', type: BIGINT, value: BigInt(value) };
       throw new RiffleError('UNEXPECTED_INPUT_TYPE', `range takes whole numbers, not ${value}.`);
     });
     return new DataFrame(this.#runtime, { kind: 'TableFunction', call: { kind: 'Call', name: 'range', args } });
@@ -75,6 +82,12 @@ export class Session {
 
   #files(format: FormatName, path: string | readonly string[], { schema, ...options }: ReadOptions = {}): DataFrame {
     const paths = typeof path === 'string' ? [path] : [...path];
-    return new DataFrame(this.#runtime, { kind: 'Files', format, paths, options, schema: schema === undefined ? undefined : parseSchema(schema) });
+    return new DataFrame(this.#runtime, {
+      kind: 'Files',
+      format,
+      paths,
+      options,
+      schema: schema === undefined ? undefined : parseSchema(schema),
+    });
   }
 }

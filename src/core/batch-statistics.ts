@@ -67,6 +67,9 @@ function estimatesOf(type: DataType, parts: readonly Part[], rows: number): Colu
   if (sampled === 0) return { distinctCount: 0 };
   let singles = 0;
   for (const count of seen.values()) if (count === 1) singles++;
-  const distinctCount = Math.min(rows, Math.round((sampled * seen.size) / (sampled - singles + (singles * sampled) / rows)));
+  const distinctCount = Math.min(
+    rows,
+    Math.round((sampled * seen.size) / (sampled - singles + (singles * sampled) / rows)),
+  );
   return storageOf(type) === 'bytes' ? { distinctCount, averageBytes: bytes / rows } : { distinctCount };
 }

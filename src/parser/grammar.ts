@@ -91,7 +91,7 @@ export class SqlParser extends EmbeddedActionsParser {
     this.input = tokens;
     this.sql = sql;
     this.token = this.previous = tokens[0];
-    const result = this.rules[start.id]() as T;
+    const result = this.rules[start.id].call(this) as T;
     if (this.token.tokenType !== End) throw this.unexpected();
     return result;
   }

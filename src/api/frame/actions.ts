@@ -81,15 +81,28 @@ export abstract class FrameActions<Row> {
   }
 
   /** Prints the first rows as a table. `truncate` is the widest that a text is shown. */
-  async show(count = 20, { truncate = 40, ...options }: RunOptions & { truncate?: number | false } = {}): Promise<void> {
+  async show(
+    count = 20,
+    { truncate = 40, ...options }: RunOptions & { truncate?: number | false } = {},
+  ): Promise<void> {
     const limit: Syntax.Literal = { kind: 'Literal', type: INT, value: Math.min(Math.floor(count) + 1, 2 ** 31 - 1) };
-    const { fields, context, batches } = await this.runtime.collect({ kind: 'Limit', limit, child: this.node }, options);
+    const { fields, context, batches } = await this.runtime.collect(
+      { kind: 'Limit', limit, child: this.node },
+      options,
+    );
     const types = fields.map(({ type }) => type);
     const writers = types.map((type) => textWriter(type, context));
     const rows = batches.flatMap((batch) => rowsOf(types, batch));
-    const cells = rows.slice(0, count).map((row) => row.map((value, at) => (value === null ? null : writers[at](value))));
+    const cells = rows
+      .slice(0, count)
+      .map((row) => row.map((value, at) => (value === null ? null : writers[at](value))));
     const heads = fields.map(({ name, type }) => ({ name, type: typeName(type) }));
-    console.log(renderTable(heads, cells, { maxCellWidth: truncate || undefined, omitted: rows.length > count ? { after: count } : undefined }));
+    console.log(
+      renderTable(heads, cells, {
+        maxCellWidth: truncate || undefined,
+        omitted: rows.length > count ? { after: count } : undefined,
+      }),
+    );
   }
 
   /** Prints the plan. */
@@ -127,10 +140,23 @@ export abstract class FrameActions<Row> {
       (format: FormatName): Writer[FormatName] =>
       async (path, { mode = 'error', partitionBy = [], signal, onProgress, ...options } = {}) => {
         const chosen = String(mode).toLowerCase().replace('ifexists', '');
-        if (!SAVE_MODES.includes(chosen)) throw new RiffleError('INVALID_SAVE_MODE', `The save mode must be ${SAVE_MODES.join(', ')}, not '${mode}'.`);
-        const target = { format, path, mode: chosen as SaveMode, partitionBy: [partitionBy].flat(), options: options as FormatOptions };
+        if (!SAVE_MODES.includes(chosen))
+          throw new RiffleError('INVALID_SAVE_MODE', `The save mode must be ${SAVE_MODES.join(', ')}, not '${mode}'.`);
+        const target = {
+          format,
+          path,
+          mode: chosen as SaveMode,
+          partitionBy: [partitionBy].flat(),
+          options: options as FormatOptions,
+        };
         await this.runtime.write(this.node, target, { signal, onProgress });
       };
-    return { parquet: writer('parquet'), csv: writer('csv'), json: writer('json'), arrow: writer('arrow'), text: writer('text') };
+    return {
+      parquet: writer('parquet'),
+      csv: writer('csv'),
+      json: writer('json'),
+      arrow: writer('arrow'),
+      text: writer('text'),
+    };
   }
 }

@@ -27,7 +27,8 @@ function presentJsonWriter(type: DataType, context: QueryContext): Writer {
   }
   if (type.kind === 'map') {
     const [key, item] = [textWriter(type.key, context), jsonWriter(type.value, context)];
-    return (value) => `{${(value as MapValue).map((entry) => `${JSON.stringify(key(entry[0]))}:${item(entry[1])}`).join(',')}}`;
+    return (value) =>
+      `{${(value as MapValue).map((entry) => `${JSON.stringify(key(entry[0]))}:${item(entry[1])}`).join(',')}}`;
   }
   if (type.kind === 'struct') {
     const fields = type.fields.map((field) => [JSON.stringify(field.name), jsonWriter(field.type, context)] as const);

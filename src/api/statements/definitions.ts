@@ -3,7 +3,15 @@ import { notImplemented, quoteName, RiffleError } from '../../core/errors.js';
 import type { Field } from '../../core/types.js';
 import { sameName } from '../../logical/analyzer/relation.js';
 import { formatNamed } from '../../logical/analyzer/relations/tables.js';
-import { CATALOG_NAME, type Catalog, DEFAULT_DATABASE, GLOBAL_TEMP_DATABASE, quotePath, type Slot, type Table } from '../../logical/catalog/index.js';
+import {
+  CATALOG_NAME,
+  type Catalog,
+  DEFAULT_DATABASE,
+  GLOBAL_TEMP_DATABASE,
+  quotePath,
+  type Slot,
+  type Table,
+} from '../../logical/catalog/index.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import type { StatementHost } from './host.js';
 import { requireTable, storedRows, storeRows } from './insert.js';
@@ -13,7 +21,8 @@ export function databaseName(name: Syntax.ObjectName): string {
   return (parts.length > 1 && parts[0] === CATALOG_NAME ? parts.slice(1) : parts).join('.');
 }
 
-export const noDatabase = (name: Syntax.ObjectName): RiffleError => new RiffleError('SCHEMA_NOT_FOUND', `There is no database named ${quotePath(name)}.`);
+export const noDatabase = (name: Syntax.ObjectName): RiffleError =>
+  new RiffleError('SCHEMA_NOT_FOUND', `There is no database named ${quotePath(name)}.`);
 
 function permanentSlot(name: Syntax.ObjectName, catalog: Catalog): Slot {
   const slot = catalog.databaseSlot(name);
@@ -22,15 +31,23 @@ function permanentSlot(name: Syntax.ObjectName, catalog: Catalog): Slot {
 }
 
 /** Whether the statement should go on. */
-function claim({ objects, key, path }: Slot, ifExists: Syntax.IfExists, code = 'TABLE_OR_VIEW_ALREADY_EXISTS'): boolean {
+function claim(
+  { objects, key, path }: Slot,
+  ifExists: Syntax.IfExists,
+  code = 'TABLE_OR_VIEW_ALREADY_EXISTS',
+): boolean {
   if (!objects.has(key) || ifExists === 'replace') return true;
   if (ifExists === 'ignore') return false;
-  throw new RiffleError(code, `${quotePath(path.slice(-1))} exists already. Drop it, or add OR REPLACE or IF NOT EXISTS.`);
+  throw new RiffleError(
+    code,
+    `${quotePath(path.slice(-1))} exists already. Drop it, or add OR REPLACE or IF NOT EXISTS.`,
+  );
 }
 
 function checkNames(names: readonly string[]): void {
   const repeated = names.find((name, at) => names.findIndex((other) => sameName(other, name)) < at);
-  if (repeated !== undefined) throw new RiffleError('COLUMN_ALREADY_EXISTS', `Two columns are named ${quoteName(repeated)}.`);
+  if (repeated !== undefined)
+    throw new RiffleError('COLUMN_ALREADY_EXISTS', `Two columns are named ${quoteName(repeated)}.`);
 }
 
 export async function createTable(statement: Syntax.CreateTable, host: StatementHost): Promise<void> {
@@ -40,37 +57,69 @@ export async function createTable(statement: Syntax.CreateTable, host: Statement
   if (!claim(slot, statement.ifExists)) return;
   const chosen = formatNamed(format ?? 'parquet');
   if (location !== undefined && !chosen) throw notImplemented(`The format ${format}`);
-  const files: Syntax.Files | undefined = location === undefined ? undefined : { kind: 'Files', format: chosen, paths: [location], options };
+  const files: Syntax.Files | undefined =
+    location === undefined ? undefined : { kind: 'Files', format: chosen, paths: [location], options };
   const model = query ?? (like ? ({ kind: 'Table', name: like } as const) : files);
-  if (!statement.columns && !model) throw new RiffleError('UNABLE_TO_INFER_SCHEMA', `The table ${quotePath(name)} needs columns, a query or a location.`);
+  if (!statement.columns && !model)
+    throw new RiffleError(
+      'UNABLE_TO_INFER_SCHEMA',
+      `The table ${quotePath(name)} needs columns, a query or a location.`,
+    );
   const nullable = (field: Field): Field => ({ ...field, nullable: true });
   const declared = statement.columns ?? (await host.schema(model as Syntax.Plan)).map(nullable);
   checkNames(declared.map((column) => column.name));
   const partitions = partitionBy.map((part) => {
     const column = declared.find((candidate) => sameName(candidate.name, part));
-    if (!column) throw new RiffleError('COLUMN_NOT_DEFINED_IN_TABLE', `The table has no column ${quoteName(part)} to partition by.`);
+    if (!column)
+      throw new RiffleError(
+        'COLUMN_NOT_DEFINED_IN_TABLE',
+        `The table has no column ${quoteName(part)} to partition by.`,
+      );
     return column;
   });
   const columns = [...declared.filter((column) => !partitions.includes(column)), ...partitions];
   const schema = columns.map(({ name, type }) => ({ name, type, nullable: true }));
   const storage = files ? { ...files, schema } : storedRows(columns, []);
-  const table: Table = { kind: 'table', columns, partitionBy: partitions.map((column) => column.name), format, comment, storage };
+  const table: Table = {
+    kind: 'table',
+    columns,
+    partitionBy: partitions.map((column) => column.name),
+    format,
+    comment,
+    storage,
+  };
   if (query) await storeRows(table, query, declared, statement.ifExists === 'replace' ? 'overwrite' : 'error', host);
   catalog.put(slot, table);
 }
 
-export async function createView({ name, scope, ifExists, columns, query }: Syntax.CreateView, host: StatementHost): Promise<void> {
+export async function createView(
+  { name, scope, ifExists, columns, query }: Syntax.CreateView,
+  host: StatementHost,
+): Promise<void> {
   const { catalog } = host;
   const last = name[name.length - 1];
-  if (scope !== 'permanent' && name.length > 1) throw new RiffleError('TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS', 'The name of a temporary view has one part.');
-  const slot = scope === 'permanent' ? permanentSlot(name, catalog) : scope === 'global' ? (catalog.databaseSlot([GLOBAL_TEMP_DATABASE, last]) as Slot) : catalog.tempSlot(last);
+  if (scope !== 'permanent' && name.length > 1)
+    throw new RiffleError('TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS', 'The name of a temporary view has one part.');
+  const slot =
+    scope === 'permanent'
+      ? permanentSlot(name, catalog)
+      : scope === 'global'
+        ? (catalog.databaseSlot([GLOBAL_TEMP_DATABASE, last]) as Slot)
+        : catalog.tempSlot(last);
   if (!claim(slot, ifExists, scope === 'permanent' ? undefined : 'TEMP_TABLE_OR_VIEW_ALREADY_EXISTS')) return;
   const replaced = slot.objects.get(slot.key);
-  if (replaced?.kind === 'table') throw new RiffleError('EXPECT_VIEW_NOT_TABLE.NO_ALTERNATIVE', `${quotePath(name)} is a table, which a view cannot replace.`);
+  if (replaced?.kind === 'table')
+    throw new RiffleError(
+      'EXPECT_VIEW_NOT_TABLE.NO_ALTERNATIVE',
+      `${quotePath(name)} is a table, which a view cannot replace.`,
+    );
   const fields = await host.schema(query);
   if (columns && columns.length !== fields.length) {
     const condition = columns.length > fields.length ? 'NOT_ENOUGH' : 'TOO_MANY';
-    throw new RiffleError(`CREATE_VIEW_COLUMN_ARITY_MISMATCH.${condition}_DATA_COLUMNS`, `The query has ${fields.length} columns, but the view names ${columns.length}.`);
+    throw new RiffleError(
+      `CREATE_VIEW_COLUMN_ARITY_MISMATCH.${condition}_DATA_COLUMNS`,
+      `The query has ${fields.length} columns, but the view names ${columns.length}.`,
+    );
   }
   checkNames(columns ?? fields.map((field) => field.name));
   catalog.put(slot, { kind: 'view', plan: query, columns, database: catalog.currentDatabase });
@@ -134,8 +183,15 @@ export async function changeCatalog(command: Syntax.CatalogCommand, host: Statem
 
 function drop(kind: 'DropTable' | 'DropView' | 'Uncache', name: Syntax.ObjectName, catalog: Catalog): void {
   const { object, path } = catalog.require(name);
-  const wrong = kind === 'DropView' ? object.kind === 'table' : kind === 'DropTable' && object.kind === 'view' && path[0] === CATALOG_NAME;
-  if (wrong) throw new RiffleError('WRONG_COMMAND_FOR_OBJECT_TYPE', `${quotePath(name)} is a ${object.kind}. Use DROP ${object.kind.toUpperCase()}.`);
+  const wrong =
+    kind === 'DropView'
+      ? object.kind === 'table'
+      : kind === 'DropTable' && object.kind === 'view' && path[0] === CATALOG_NAME;
+  if (wrong)
+    throw new RiffleError(
+      'WRONG_COMMAND_FOR_OBJECT_TYPE',
+      `${quotePath(name)} is a ${object.kind}. Use DROP ${object.kind.toUpperCase()}.`,
+    );
   if (kind === 'Uncache') catalog.caches.remove(object);
   else catalog.remove(catalog.slotOf(name) as Slot);
 }
@@ -145,13 +201,16 @@ function changeDatabase(command: Exclude<Syntax.CatalogCommand, { kind: 'ClearCa
   const objects = catalog.databases.get(name);
   if (command.kind === 'CreateDatabase') {
     if (!objects && name !== GLOBAL_TEMP_DATABASE) catalog.databases.set(name, new Map());
-    else if (command.ifExists === 'error') throw new RiffleError('SCHEMA_ALREADY_EXISTS', `The database ${quoteName(name)} exists already.`);
+    else if (command.ifExists === 'error')
+      throw new RiffleError('SCHEMA_ALREADY_EXISTS', `The database ${quoteName(name)} exists already.`);
   } else if (command.kind !== 'DropDatabase') {
     if (objects) catalog.currentDatabase = name;
     else if (name !== CATALOG_NAME) throw noDatabase(command.name);
   } else if (objects) {
-    if (name === DEFAULT_DATABASE) throw new RiffleError('UNSUPPORTED_FEATURE.DROP_DATABASE', 'The default database cannot be dropped.');
-    if (objects.size > 0 && !command.cascade) throw new RiffleError('SCHEMA_NOT_EMPTY', `The database ${quoteName(name)} is not empty. Add CASCADE.`);
+    if (name === DEFAULT_DATABASE)
+      throw new RiffleError('UNSUPPORTED_FEATURE.DROP_DATABASE', 'The default database cannot be dropped.');
+    if (objects.size > 0 && !command.cascade)
+      throw new RiffleError('SCHEMA_NOT_EMPTY', `The database ${quoteName(name)} is not empty. Add CASCADE.`);
     for (const key of [...objects.keys()]) catalog.remove({ objects, key, path: [] });
     catalog.databases.delete(name);
   } else if (!command.ifExists) throw noDatabase(command.name);

@@ -24,7 +24,10 @@ export function storedRows(columns: readonly Field[], batches: readonly Batch[])
     batches,
     // Found on demand, so that a run of inserts does not read the table each time.
     get statistics() {
-      statistics ??= statisticsOf(columns.map(({ type }) => type), batches);
+      statistics ??= statisticsOf(
+        columns.map(({ type }) => type),
+        batches,
+      );
       return statistics;
     },
   };
@@ -33,14 +36,22 @@ export function storedRows(columns: readonly Field[], batches: readonly Batch[])
 export function requireTable(name: Syntax.ObjectName, catalog: Catalog): Table {
   const { object } = catalog.require(name);
   if (object.kind === 'table') return object;
-  throw new RiffleError('EXPECT_TABLE_NOT_VIEW.NO_ALTERNATIVE', `${quotePath(name)} is a view, whose rows cannot be changed.`);
+  throw new RiffleError(
+    'EXPECT_TABLE_NOT_VIEW.NO_ALTERNATIVE',
+    `${quotePath(name)} is a view, whose rows cannot be changed.`,
+  );
 }
 
 function columnNamed(name: string, { columns }: Table): Syntax.ColumnDefinition {
   const column = columns.find((candidate) => sameName(candidate.name, name));
   if (column) return column;
-  const suggestions = nearNames(name, columns.map((candidate) => candidate.name));
-  throw new RiffleError('UNRESOLVED_COLUMN.WITH_SUGGESTION', `The table has no column named ${quoteName(name)}.`, { suggestions });
+  const suggestions = nearNames(
+    name,
+    columns.map((candidate) => candidate.name),
+  );
+  throw new RiffleError('UNRESOLVED_COLUMN.WITH_SUGGESTION', `The table has no column named ${quoteName(name)}.`, {
+    suggestions,
+  });
 }
 
 /** Puts each column's default in place of a bare DEFAULT. */
@@ -53,18 +64,30 @@ function withDefaults(query: Syntax.Plan, targets: readonly Syntax.ColumnDefinit
 
 export async function insert(statement: Syntax.Insert, host: StatementHost): Promise<void> {
   const table = requireTable(statement.table, host.catalog);
-  const fixed = new Map(statement.partition.flatMap(({ name, value }) => (value ? [[columnNamed(name, table), value] as const] : [])));
+  const fixed = new Map(
+    statement.partition.flatMap(({ name, value }) => (value ? [[columnNamed(name, table), value] as const] : [])),
+  );
   if (statement.overwrite && fixed.size > 0) throw notImplemented('INSERT OVERWRITE of one partition');
   const names = statement.byName ? (await host.schema(statement.query)).map(({ name }) => name) : statement.columns;
-  const targets = names?.map((name) => columnNamed(name, table)) ?? table.columns.filter((column) => !fixed.has(column));
-  if (new Set(targets).size < targets.length) throw new RiffleError('COLUMN_ALREADY_EXISTS', 'INSERT names a column twice.');
-  await storeRows(table, withDefaults(statement.query, targets), targets, statement.overwrite ? 'overwrite' : 'append', host, fixed);
+  const targets =
+    names?.map((name) => columnNamed(name, table)) ?? table.columns.filter((column) => !fixed.has(column));
+  if (new Set(targets).size < targets.length)
+    throw new RiffleError('COLUMN_ALREADY_EXISTS', 'INSERT names a column twice.');
+  await storeRows(
+    table,
+    withDefaults(statement.query, targets),
+    targets,
+    statement.overwrite ? 'overwrite' : 'append',
+    host,
+    fixed,
+  );
   host.catalog.caches.invalidate(table);
 }
 
 /** Spark casts each row of VALUES on its own, so rows may differ in type. */
 function castRows(query: Syntax.Plan, targets: readonly Field[]): Syntax.Plan {
-  if (query.kind !== 'Values' || query.rows.length === 1 || query.rows.some((row) => row.length !== targets.length)) return query;
+  if (query.kind !== 'Values' || query.rows.length === 1 || query.rows.some((row) => row.length !== targets.length))
+    return query;
   const cast = (child: Syntax.Expression, at: number): Syntax.Expression => {
     const { type } = targets[at];
     const assignable = child.kind === 'Literal' && canAssign(child.type, type) && type.kind === 'string';
@@ -86,13 +109,28 @@ export async function storeRows(
   checkFit(await host.schema(query), targets);
   const items = table.columns.map((column): Syntax.Expression => {
     const at = targets.indexOf(column);
-    const child: Syntax.Expression = at < 0 ? (fixed.get(column) ?? column.default ?? NULL) : { kind: 'Name', parts: [`c${at}`] };
-    return { kind: 'Alias', names: [column.name], child: { kind: 'Cast', child, type: withoutLimits(column.type), lenient: false } };
+    const child: Syntax.Expression =
+      at < 0 ? (fixed.get(column) ?? column.default ?? NULL) : { kind: 'Name', parts: [`c${at}`] };
+    return {
+      kind: 'Alias',
+      names: [column.name],
+      child: { kind: 'Cast', child, type: withoutLimits(column.type), lenient: false },
+    };
   });
-  const plan: Syntax.Plan = { kind: 'Select', items, child: { kind: 'Aliased', columns: targets.map((_, at) => `c${at}`), child: query } };
+  const plan: Syntax.Plan = {
+    kind: 'Select',
+    items,
+    child: { kind: 'Aliased', columns: targets.map((_, at) => `c${at}`), child: query },
+  };
   const { storage, partitionBy, columns } = table;
   if (storage.kind === 'Files') {
-    return host.write(plan, { format: storage.format ?? 'parquet', path: storage.paths[0], mode, partitionBy, options: storage.options });
+    return host.write(plan, {
+      format: storage.format ?? 'parquet',
+      path: storage.paths[0],
+      mode,
+      partitionBy,
+      options: storage.options,
+    });
   }
   const added = (await host.collect(plan).catch(asInsertError)).batches.map((batch) => constrain(batch, columns));
   // Read again, since another insert may have finished meanwhile.
@@ -101,14 +139,22 @@ export async function storeRows(
 }
 
 function asInsertError(error: unknown): never {
-  if (!(error instanceof RiffleError) || error.position || !/^(CAST_OVERFLOW|NUMERIC_VALUE_OUT_OF_RANGE)/.test(error.code)) throw error;
+  if (
+    !(error instanceof RiffleError) ||
+    error.position ||
+    !/^(CAST_OVERFLOW|NUMERIC_VALUE_OUT_OF_RANGE)/.test(error.code)
+  )
+    throw error;
   throw new RiffleError('CAST_OVERFLOW_IN_TABLE_INSERT', error.reason);
 }
 
 function checkFit(given: readonly Field[], targets: readonly Field[]): void {
   if (given.length !== targets.length) {
     const condition = given.length > targets.length ? 'TOO_MANY' : 'NOT_ENOUGH';
-    throw new RiffleError(`INSERT_COLUMN_ARITY_MISMATCH.${condition}_DATA_COLUMNS`, `INSERT needs ${targets.length} columns, but the query has ${given.length}.`);
+    throw new RiffleError(
+      `INSERT_COLUMN_ARITY_MISMATCH.${condition}_DATA_COLUMNS`,
+      `INSERT needs ${targets.length} columns, but the query has ${given.length}.`,
+    );
   }
   targets.forEach(({ name, type }, at) => {
     if (canAssign(given[at].type, withoutLimits(type))) return;
@@ -121,7 +167,8 @@ function checkFit(given: readonly Field[], targets: readonly Field[]): void {
 function constrain(batch: Batch, fields: readonly Field[]): Batch {
   const columns = batch.columns.map((vector, at) => {
     const { name, type, nullable } = fields[at];
-    if (!nullable && vector.nulls?.includes(1)) throw new RiffleError('NOT_NULL_ASSERT_VIOLATION', `${quoteName(name)} is NOT NULL.`);
+    if (!nullable && vector.nulls?.includes(1))
+      throw new RiffleError('NOT_NULL_ASSERT_VIOLATION', `${quoteName(name)} is NOT NULL.`);
     if (type.kind !== 'string' || !type.limit) return vector;
     const { length, padded } = type.limit;
     const read = vectorReader(vector, type);
@@ -129,9 +176,17 @@ function constrain(batch: Batch, fields: readonly Field[]): Batch {
       const points = [...text];
       if (points.length <= length) return padded ? text + ' '.repeat(length - points.length) : text;
       if (points.slice(length).every((point) => point === ' ')) return points.slice(0, length).join('');
-      throw new RiffleError('EXCEED_LIMIT_LENGTH', `${quoteName(name)} is ${sqlType(type)}, too short for ${points.length} characters.`);
+      throw new RiffleError(
+        'EXCEED_LIMIT_LENGTH',
+        `${quoteName(name)} is ${sqlType(type)}, too short for ${points.length} characters.`,
+      );
     };
-    return vectorOf(type, Array.from({ length: batch.rowCount }, (_, row) => read(row)).map((text) => (text === null ? null : fit(text as string))));
+    return vectorOf(
+      type,
+      Array.from({ length: batch.rowCount }, (_, row) => read(row)).map((text) =>
+        text === null ? null : fit(text as string),
+      ),
+    );
   });
   return { ...batch, columns };
 }
@@ -140,10 +195,19 @@ function append(kept: readonly Batch[], added: readonly Batch[], fields: readonl
   const tail = [...kept.slice(-1), ...added];
   if (kept.length === 0 || totalRows(tail) > SMALL_BATCH_ROWS) return [...kept, ...added];
   const types = fields.map(({ type }) => type);
-  return [...kept.slice(0, -1), batchOf(types, tail.flatMap((batch) => rowsOf(types, batch)))];
+  return [
+    ...kept.slice(0, -1),
+    batchOf(
+      types,
+      tail.flatMap((batch) => rowsOf(types, batch)),
+    ),
+  ];
 }
 
-export async function insertDirectory({ path, format, options, query }: Syntax.InsertDirectory, host: StatementHost): Promise<void> {
+export async function insertDirectory(
+  { path, format, options, query }: Syntax.InsertDirectory,
+  host: StatementHost,
+): Promise<void> {
   const chosen = formatNamed(format);
   if (!chosen) throw notImplemented(`The format ${format}`);
   await host.write(query, { format: chosen, path, mode: 'overwrite', partitionBy: [], options });

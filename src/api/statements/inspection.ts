@@ -3,7 +3,13 @@ import { notImplemented, RiffleError } from '../../core/errors.js';
 import { typeName } from '../../core/types.js';
 import { findFunction, listFunctions } from '../../functions/registry.js';
 import { sameName } from '../../logical/analyzer/relation.js';
-import { CATALOG_NAME, type Catalog, type CatalogObject, GLOBAL_TEMP_DATABASE, quotePath } from '../../logical/catalog/index.js';
+import {
+  CATALOG_NAME,
+  type Catalog,
+  type CatalogObject,
+  GLOBAL_TEMP_DATABASE,
+  quotePath,
+} from '../../logical/catalog/index.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import { type ExplainMode, explainQuery } from '../explain/index.js';
 import { databaseName, noDatabase } from './definitions.js';
@@ -13,7 +19,10 @@ import { report } from './reports.js';
 export async function explain(statement: Syntax.Statement, mode: string, host: StatementHost): Promise<Syntax.Plan> {
   const plan = statement.kind === 'Query' ? statement.plan : 'query' in statement ? statement.query : undefined;
   if (!plan) throw notImplemented('EXPLAIN of a statement without a query');
-  return report(['plan'], [[await host.withQuery(plan, (query) => explainQuery(host.engine, query, mode as ExplainMode))]]);
+  return report(
+    ['plan'],
+    [[await host.withQuery(plan, (query) => explainQuery(host.engine, query, mode as ExplainMode))]],
+  );
 }
 
 const describe = (columns: readonly Syntax.ColumnDefinition[]): (string | null)[][] =>
@@ -32,13 +41,22 @@ export async function inspect(statement: Syntax.Inspection, host: StatementHost)
     case 'Show':
       return show(statement, catalog);
     case 'ShowColumns':
-      return report(['col_name'], (await columnsOf(statement.name, host)).map(({ name }) => [name]));
+      return report(
+        ['col_name'],
+        (await columnsOf(statement.name, host)).map(({ name }) => [name]),
+      );
     case 'DescribeQuery':
       return report(DESCRIPTION, describe(await host.schema(statement.plan)));
     case 'DescribeDatabase': {
       const name = databaseName(statement.name);
       if (!catalog.databases.has(name)) throw noDatabase(statement.name);
-      return report(['info_name', 'info_value'], [['Catalog Name', CATALOG_NAME], ['Namespace Name', name]]);
+      return report(
+        ['info_name', 'info_value'],
+        [
+          ['Catalog Name', CATALOG_NAME],
+          ['Namespace Name', name],
+        ],
+      );
     }
     case 'DescribeFunction':
       return describeFunction(statement.name, statement.extended, catalog);
@@ -46,17 +64,29 @@ export async function inspect(statement: Syntax.Inspection, host: StatementHost)
       const columns = await columnsOf(statement.name, host);
       if (statement.column) return describeColumn(statement.column, columns);
       const object = catalog.find(statement.name)?.object;
-      const partitions = object?.kind === 'table' ? columns.filter(({ name }) => object.partitionBy.includes(name)) : [];
-      const heading = [['# Partition Information', '', ''], ['# col_name', 'data_type', 'comment']];
-      return report(DESCRIPTION, [...describe(columns), ...(partitions.length > 0 ? heading : []), ...describe(partitions)]);
+      const partitions =
+        object?.kind === 'table' ? columns.filter(({ name }) => object.partitionBy.includes(name)) : [];
+      const heading = [
+        ['# Partition Information', '', ''],
+        ['# col_name', 'data_type', 'comment'],
+      ];
+      return report(DESCRIPTION, [
+        ...describe(columns),
+        ...(partitions.length > 0 ? heading : []),
+        ...describe(partitions),
+      ]);
     }
   }
 }
 
 function describeColumn(path: Syntax.ObjectName, columns: readonly Syntax.ColumnDefinition[]): Syntax.Plan {
   const column = columns.find(({ name }) => sameName(name, path[path.length - 1]));
-  if (!column) throw new RiffleError('UNRESOLVED_COLUMN.WITHOUT_SUGGESTION', `The table has no column named ${quotePath(path)}.`);
-  return report(['info_name', 'info_value'], describe([column])[0].map((value, at) => [DESCRIPTION[at], value ?? 'NULL']));
+  if (!column)
+    throw new RiffleError('UNRESOLVED_COLUMN.WITHOUT_SUGGESTION', `The table has no column named ${quotePath(path)}.`);
+  return report(
+    ['info_name', 'info_value'],
+    describe([column])[0].map((value, at) => [DESCRIPTION[at], value ?? 'NULL']),
+  );
 }
 
 function describeFunction(name: string, extended: boolean, catalog: Catalog): Syntax.Plan {
@@ -64,18 +94,34 @@ function describeFunction(name: string, extended: boolean, catalog: Catalog): Sy
   if (!definition) throw new RiffleError('UNRESOLVED_ROUTINE', `There is no function named ${quotePath([name])}.`);
   const examples = definition.examples.map(({ sql, is }) => `Example: ${sql} gives ${is}`);
   const lines = [`Function: ${name}`, `Usage: ${name}(${definition.parameters.join(', ')}) - ${definition.summary}`];
-  return report(['function_desc'], [...lines, ...(extended ? examples : [])].map((line) => [line]));
+  return report(
+    ['function_desc'],
+    [...lines, ...(extended ? examples : [])].map((line) => [line]),
+  );
 }
 
 function matcher(pattern = '*'): (name: string) => boolean {
-  const source = pattern.trim().replace(/[^\w*|.]/g, '\\$&').replaceAll('*', '.*');
+  const source = pattern
+    .trim()
+    .replace(/[^\w*|.]/g, '\\$&')
+    .replaceAll('*', '.*');
   const expression = new RegExp(`^(?:${source})$`, 'i');
   return (name) => expression.test(name);
 }
 
-function show({ what, database, pattern, scope }: Extract<Syntax.Inspection, { kind: 'Show' }>, catalog: Catalog): Syntax.Plan {
+function show(
+  { what, database, pattern, scope }: Extract<Syntax.Inspection, { kind: 'Show' }>,
+  catalog: Catalog,
+): Syntax.Plan {
   const matches = matcher(pattern);
-  const list = (column: string, names: Iterable<string>): Syntax.Plan => report([column], [...names].filter(matches).sort().map((name) => [name]));
+  const list = (column: string, names: Iterable<string>): Syntax.Plan =>
+    report(
+      [column],
+      [...names]
+        .filter(matches)
+        .sort()
+        .map((name) => [name]),
+    );
   if (what === 'currentDatabase') return report(['catalog', 'namespace'], [[CATALOG_NAME, catalog.currentDatabase]]);
   if (what === 'catalogs') return list('catalog', [CATALOG_NAME]);
   if (what === 'databases') return list('namespace', catalog.databases.keys());
@@ -86,7 +132,11 @@ function show({ what, database, pattern, scope }: Extract<Syntax.Inspection, { k
   const name = database ? databaseName(database) : catalog.currentDatabase;
   const objects = name === GLOBAL_TEMP_DATABASE ? catalog.globalViews : catalog.databases.get(name);
   if (!objects) throw noDatabase([name]);
-  const rows = (namespace: string, entries: ReadonlyMap<string, CatalogObject>, temporary: boolean): (string | boolean)[][] =>
+  const rows = (
+    namespace: string,
+    entries: ReadonlyMap<string, CatalogObject>,
+    temporary: boolean,
+  ): (string | boolean)[][] =>
     [...entries.keys()]
       .filter((key) => matches(key) && (what === 'tables' || entries.get(key)?.kind === 'view'))
       .sort()

@@ -7,7 +7,12 @@ import { localData } from '../values/tables.js';
 /** Columns are text, but for those whose name starts with `is`. */
 export function report(names: readonly string[], rows: readonly (readonly (string | boolean | null)[])[]): Syntax.Plan {
   const fields = names.map((name) => ({ name, type: /^is[A-Z]/.test(name) ? BOOLEAN : STRING, nullable: true }));
-  return localData(fields, [batchOf(fields.map(({ type }) => type), rows)]);
+  return localData(fields, [
+    batchOf(
+      fields.map(({ type }) => type),
+      rows,
+    ),
+  ]);
 }
 
 export const NO_ROWS: Syntax.Plan = localData([], []);

@@ -16,32 +16,41 @@ export function changeSetting(command: Syntax.SettingCommand, configuration: Con
     configuration.reset(command.key);
     return NO_ROWS;
   }
-  const { key, value } = command.kind === 'Set' ? command : { key: 'spark.sql.session.timeZone', value: command.zone ?? systemTimeZone() };
+  const { key, value } =
+    command.kind === 'Set' ? command : { key: 'spark.sql.session.timeZone', value: command.zone ?? systemTimeZone() };
   if (key === undefined) return report(['key', 'value'], configuration.entries());
   if (value !== undefined) configuration.set(key, value);
   return report(['key', 'value'], [[key, value ?? configuration.get(key) ?? '<undefined>']]);
 }
 
 const keyOf = (name: Syntax.ObjectName): string => name[name.length - 1].toLowerCase();
-const noVariable = (name: Syntax.ObjectName, code: string): RiffleError => new RiffleError(code, `There is no variable named ${quotePath(name)}.`);
-const cast = (child: Syntax.Expression, type: DataType | undefined): Syntax.Expression => (type ? { kind: 'Cast', child, type, lenient: false } : child);
+const noVariable = (name: Syntax.ObjectName, code: string): RiffleError =>
+  new RiffleError(code, `There is no variable named ${quotePath(name)}.`);
+const cast = (child: Syntax.Expression, type: DataType | undefined): Syntax.Expression =>
+  type ? { kind: 'Cast', child, type, lenient: false } : child;
 
 async function onlyRow(plan: Syntax.Plan, host: StatementHost): Promise<Literal[]> {
   const { fields, batches } = await host.collect(plan);
   const types = fields.map(({ type }) => type);
   const rows = batches.flatMap((batch) => rowsOf(types, batch));
-  if (rows.length > 1) throw new RiffleError('ROW_SUBQUERY_TOO_MANY_ROWS', 'The query that sets a variable gave more than one row.');
+  if (rows.length > 1)
+    throw new RiffleError('ROW_SUBQUERY_TOO_MANY_ROWS', 'The query that sets a variable gave more than one row.');
   return types.map((type, at) => literal(rows[0]?.[at] ?? null, type));
 }
 
 export async function changeVariables(command: Syntax.VariableCommand, host: StatementHost): Promise<void> {
   const { variables } = host.catalog;
   if (command.kind === 'DropVariable') {
-    if (!variables.delete(keyOf(command.name)) && !command.ifExists) throw noVariable(command.name, 'VARIABLE_NOT_FOUND');
+    if (!variables.delete(keyOf(command.name)) && !command.ifExists)
+      throw noVariable(command.name, 'VARIABLE_NOT_FOUND');
   } else if (command.kind === 'DeclareVariable') {
     const { name, replace, type } = command;
-    if (variables.has(keyOf(name)) && !replace) throw new RiffleError('VARIABLE_ALREADY_EXISTS', `The variable ${quotePath(name)} exists already.`);
-    const [value] = await onlyRow({ kind: 'Select', items: [cast(command.default ?? { kind: 'Literal', type: VOID, value: null }, type)] }, host);
+    if (variables.has(keyOf(name)) && !replace)
+      throw new RiffleError('VARIABLE_ALREADY_EXISTS', `The variable ${quotePath(name)} exists already.`);
+    const [value] = await onlyRow(
+      { kind: 'Select', items: [cast(command.default ?? { kind: 'Literal', type: VOID, value: null }, type)] },
+      host,
+    );
     variables.set(keyOf(name), { value, default: command.default });
   } else {
     const { names, query } = command;

@@ -1,6 +1,20 @@
 /** The SQL type that holds some JavaScript values. */
 import { RiffleError } from '../../core/errors.js';
-import { arrayOf, BIGINT, BINARY, BOOLEAN, type DataType, DOUBLE, decimal, MAX_PRECISION, mapOf, STRING, structOf, TIMESTAMP, VOID } from '../../core/types.js';
+import {
+  arrayOf,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  type DataType,
+  DOUBLE,
+  decimal,
+  MAX_PRECISION,
+  mapOf,
+  STRING,
+  structOf,
+  TIMESTAMP,
+  VOID,
+} from '../../core/types.js';
 
 type Kind = 'number' | 'string' | 'boolean' | 'Date' | 'bytes' | 'array' | 'Map' | 'object' | 'function' | 'symbol';
 
@@ -39,7 +53,11 @@ export function inferType(items: readonly unknown[], place: string, whole: DataT
     if (item === null || item === undefined || (typeof item === kind && kind !== 'object')) continue;
     const own = kindOf(item);
     kind ??= own;
-    if (own !== kind) throw new RiffleError('CANNOT_MERGE_TYPE', `${place} mixes ${kind} and ${own} values. Make them alike, or give a schema.`);
+    if (own !== kind)
+      throw new RiffleError(
+        'CANNOT_MERGE_TYPE',
+        `${place} mixes ${kind} and ${own} values. Make them alike, or give a schema.`,
+      );
   }
   const present = <Item>(): Item[] => items.filter((item) => item !== null && item !== undefined) as Item[];
   switch (kind) {
@@ -56,14 +74,37 @@ export function inferType(items: readonly unknown[], place: string, whole: DataT
     case 'bytes':
       return BINARY;
     case 'array':
-      return arrayOf(inferType(present<Iterable<unknown>>().flatMap((item) => [...item]), place, whole));
+      return arrayOf(
+        inferType(
+          present<Iterable<unknown>>().flatMap((item) => [...item]),
+          place,
+          whole,
+        ),
+      );
     case 'Map': {
       const entries = present<Map<unknown, unknown>>().flatMap((map) => [...map]);
-      return mapOf(inferType(entries.map(([key]) => key), place, whole), inferType(entries.map(([, value]) => value), place, whole));
+      return mapOf(
+        inferType(
+          entries.map(([key]) => key),
+          place,
+          whole,
+        ),
+        inferType(
+          entries.map(([, value]) => value),
+          place,
+          whole,
+        ),
+      );
     }
     case 'object': {
       const objects = present<object>();
-      return structOf(keysOf(objects).map((name) => ({ name, type: inferType(objects.map(propertyReader(name)), `${place}.${name}`, whole), nullable: true })));
+      return structOf(
+        keysOf(objects).map((name) => ({
+          name,
+          type: inferType(objects.map(propertyReader(name)), `${place}.${name}`, whole),
+          nullable: true,
+        })),
+      );
     }
     default:
       throw new RiffleError('CANNOT_INFER_TYPE_FOR_FIELD', `${place} holds a ${kind}, which is no SQL value.`);

@@ -16,13 +16,17 @@ const DAY_MILLISECONDS = 86_400_000;
 const NO_CONTEXT: QueryContext = { timeZone: 'UTC', now: 0n };
 
 function misfit(item: unknown, type: DataType): never {
-  const shown = typeof item === 'object' || typeof item === 'function' ? `This ${kindOf(item as object)}` : String(item).slice(0, 60);
+  const shown =
+    typeof item === 'object' || typeof item === 'function'
+      ? `This ${kindOf(item as object)}`
+      : String(item).slice(0, 60);
   throw new RiffleError('CANNOT_ACCEPT_OBJECT_IN_TYPE', `${shown} is not a value of ${typeName(type).toUpperCase()}.`);
 }
 
 export function adopter(type: DataType, context: QueryContext): Adopt {
   const adopt = presentAdopter(type, context);
-  const parse = !isNested(type) && type.kind !== 'string' && canCast(STRING, type) ? caster(STRING, type, context) : undefined;
+  const parse =
+    !isNested(type) && type.kind !== 'string' && canCast(STRING, type) ? caster(STRING, type, context) : undefined;
   return (item) => {
     if (item === null || item === undefined) return null;
     return (typeof item === 'string' && parse ? parse(item) : adopt(item)) ?? misfit(item, type);
@@ -32,7 +36,8 @@ export function adopter(type: DataType, context: QueryContext): Adopt {
 /** Gives undefined for a value that does not fit. */
 function presentAdopter(type: DataType, context: QueryContext): (item: NonNullable<unknown>) => Value | undefined {
   const isNumber = (item: unknown): item is number | bigint => typeof item === 'number' || typeof item === 'bigint';
-  const timeOf = (item: unknown): number | undefined => (item instanceof Date && !Number.isNaN(item.getTime()) ? item.getTime() : undefined);
+  const timeOf = (item: unknown): number | undefined =>
+    item instanceof Date && !Number.isNaN(item.getTime()) ? item.getTime() : undefined;
   if (isIntegral(type)) {
     const [least, most] = integerLimits(type) as [bigint, bigint];
     return (item) => {
@@ -44,7 +49,7 @@ function presentAdopter(type: DataType, context: QueryContext): (item: NonNullab
     case 'boolean':
       return (item) => (typeof item === 'boolean' ? item : undefined);
     case 'string':
-      return (item) => (typeof item === 'string' ? item.toWellFormed() : typeof item === 'object' ? undefined : String(item));
+      return (item) => (typeof item === 'string' ? item : typeof item === 'object' ? undefined : String(item));
     case 'float':
     case 'double':
       return (item) => (!isNumber(item) ? undefined : type.kind === 'float' ? Math.fround(Number(item)) : Number(item));
@@ -61,13 +66,19 @@ function presentAdopter(type: DataType, context: QueryContext): (item: NonNullab
       return (item) => (timeOf(item) === undefined ? undefined : BigInt(Number(item)) * 1000n);
     case 'array': {
       const element = adopter(type.element, context);
-      return (item) => (typeof item === 'object' && Symbol.iterator in item ? Array.from(item as Iterable<unknown>, (part) => element(part)) : undefined);
+      return (item) =>
+        typeof item === 'object' && Symbol.iterator in item
+          ? Array.from(item as Iterable<unknown>, (part) => element(part))
+          : undefined;
     }
     case 'map': {
       const [key, value] = [adopter(type.key, context), adopter(type.value, context)];
       return (item) => {
         if (kindOf(item) !== 'Map' && kindOf(item) !== 'object') return undefined;
-        const entries = (item instanceof Map ? [...item] : Object.entries(item)).map((entry) => [key(entry[0]), value(entry[1])]);
+        const entries = (item instanceof Map ? [...item] : Object.entries(item)).map((entry) => [
+          key(entry[0]),
+          value(entry[1]),
+        ]);
         const keys = new Set(entries.map((entry) => valueKey(entry[0])));
         if (keys.has(null)) throw new RiffleError('NULL_MAP_KEY', 'The key of a MAP cannot be NULL.');
         if (keys.size < entries.length) throw new RiffleError('DUPLICATED_MAP_KEY', 'Two keys of a MAP are equal.');
@@ -77,7 +88,8 @@ function presentAdopter(type: DataType, context: QueryContext): (item: NonNullab
     case 'struct': {
       const parts = type.fields.map((field) => [propertyReader(field.name), adopter(field.type, context)] as const);
       return (item) => {
-        if (Array.isArray(item)) return item.length === parts.length ? parts.map(([, adopt], at) => adopt(item[at])) : undefined;
+        if (Array.isArray(item))
+          return item.length === parts.length ? parts.map(([, adopt], at) => adopt(item[at])) : undefined;
         return kindOf(item) === 'object' ? parts.map(([read, adopt]) => adopt(read(item))) : undefined;
       };
     }

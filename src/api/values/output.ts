@@ -64,15 +64,22 @@ function presentConverter(type: DataType, mode: ValueMode, column: string, conte
   };
   switch (type.kind) {
     case 'bigint':
-      return exact ? undefined : (value) => (Number.isSafeInteger(Number(value)) ? Number(value) : tooLarge(column, String(value), 'number'));
+      return exact
+        ? undefined
+        : (value) => (Number.isSafeInteger(Number(value)) ? Number(value) : tooLarge(column, String(value), 'number'));
     case 'decimal': {
       const text = (value: Value): string => decimalText(value as bigint, type.scale);
       const most = MOST_SAFE * powerOfTen(type.scale);
       if (exact) return text;
-      return (value) => ((value as bigint) > most || (value as bigint) < -most ? tooLarge(column, text(value), 'number') : decimalToDouble(value as bigint, type.scale));
+      return (value) =>
+        (value as bigint) > most || (value as bigint) < -most
+          ? tooLarge(column, text(value), 'number')
+          : decimalToDouble(value as bigint, type.scale);
     }
     case 'date':
-      return exact ? (value) => dateText(value as number) : (value) => dateAt((value as number) * DAY_MILLISECONDS, value);
+      return exact
+        ? (value) => dateText(value as number)
+        : (value) => dateAt((value as number) * DAY_MILLISECONDS, value);
     case 'timestamp':
     case 'timestamp_ntz':
       if (exact) return (value) => `${isoText(value as bigint)}${type.kind === 'timestamp' ? 'Z' : ''}`;
@@ -89,7 +96,10 @@ function presentConverter(type: DataType, mode: ValueMode, column: string, conte
     }
     case 'map': {
       const [key, item] = [part(type.key), part(type.value)];
-      return (value) => Object.defineProperty(new Map((value as MapValue).map((entry) => [key(entry[0]), item(entry[1])])), 'toJSON', { value: mapToJSON });
+      return (value) =>
+        Object.defineProperty(new Map((value as MapValue).map((entry) => [key(entry[0]), item(entry[1])])), 'toJSON', {
+          value: mapToJSON,
+        });
     }
     case 'struct': {
       const names = uniqueNames(type.fields.map(({ name }) => name));
@@ -112,7 +122,11 @@ function wholeNumberReader({ values, nulls }: Vector, exactly: (row: number) => 
 }
 
 /** A function that appends a batch's rows to a list. */
-export function rowMaker(fields: readonly Field[], context: QueryContext, { arrays = false, values = 'plain' }: RowOptions): (batch: Batch, rows: unknown[]) => unknown[] {
+export function rowMaker(
+  fields: readonly Field[],
+  context: QueryContext,
+  { arrays = false, values = 'plain' }: RowOptions,
+): (batch: Batch, rows: unknown[]) => unknown[] {
   if (!['plain', 'exact', 'text'].includes(values)) {
     throw new RiffleError('INVALID_PARAMETER_VALUE', `values must be 'plain', 'exact' or 'text', not '${values}'.`);
   }

@@ -13,20 +13,38 @@ import { inferType, keysOf, propertyReader } from './inference.js';
 import { adopter } from './input.js';
 
 export function localData(fields: readonly Field[], batches: readonly Batch[]): Syntax.LocalData {
-  return { kind: 'LocalData', fields, batches, statistics: statisticsOf(fields.map(({ type }) => type), batches) };
+  return {
+    kind: 'LocalData',
+    fields,
+    batches,
+    statistics: statisticsOf(
+      fields.map(({ type }) => type),
+      batches,
+    ),
+  };
 }
 
-export function localDataOf(data: ArrowTable | Iterable<object>, schema: readonly Field[] | undefined, context: QueryContext): Syntax.LocalData {
+export function localDataOf(
+  data: ArrowTable | Iterable<object>,
+  schema: readonly Field[] | undefined,
+  context: QueryContext,
+): Syntax.LocalData {
   const declared = schema?.map((field) => ({ ...field, type: withoutLimits(field.type) }));
   if (isArrowTable(data)) return fromArrow(data, declared, context);
   if (typeof data !== 'object' || data === null || !(Symbol.iterator in data)) {
-    throw new RiffleError('CANNOT_INFER_SCHEMA_FOR_TYPE', 'A frame is made from a list of objects or arrays, or from an Arrow table.');
+    throw new RiffleError(
+      'CANNOT_INFER_SCHEMA_FOR_TYPE',
+      'A frame is made from a list of objects or arrays, or from an Arrow table.',
+    );
   }
   const rows: readonly object[] = Array.isArray(data) ? data : [...data];
-  if (rows.length === 0 && !declared) throw new RiffleError('CANNOT_INFER_EMPTY_SCHEMA', 'A frame with no rows needs a schema.');
+  if (rows.length === 0 && !declared)
+    throw new RiffleError('CANNOT_INFER_EMPTY_SCHEMA', 'A frame with no rows needs a schema.');
   const width = Array.isArray(rows[0]) ? (declared?.length ?? rows[0].length) : undefined;
   checkShapes(rows, width);
-  const names = declared?.map(({ name }) => name) ?? (width === undefined ? keysOf(rows) : Array.from({ length: width }, (_, at) => `_${at + 1}`));
+  const names =
+    declared?.map(({ name }) => name) ??
+    (width === undefined ? keysOf(rows) : Array.from({ length: width }, (_, at) => `_${at + 1}`));
   const fields: Field[] = [];
   const columns = names.map((name, at) => {
     const items = rows.map(width === undefined ? propertyReader(name) : (row) => (row as unknown[])[at]);
@@ -40,7 +58,10 @@ function checkShapes(rows: readonly unknown[], width: number | undefined): void 
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
     if (typeof row !== 'object' || row === null || Array.isArray(row) !== (width !== undefined)) {
-      throw new RiffleError('CANNOT_INFER_SCHEMA_FOR_TYPE', `Rows must be all objects or all arrays, and row ${at + 1} is not.`);
+      throw new RiffleError(
+        'CANNOT_INFER_SCHEMA_FOR_TYPE',
+        `Rows must be all objects or all arrays, and row ${at + 1} is not.`,
+      );
     }
     if (Array.isArray(row) && row.length !== width) {
       throw new RiffleError('FIELD_STRUCT_LENGTH_MISMATCH', `Row ${at + 1} has ${row.length} values, not ${width}.`);
@@ -77,7 +98,8 @@ function columnOf({ name, type, nullable }: Field, items: unknown[], context: Qu
     for (; row < items.length; row++) {
       if (typeof items[row] === ready) continue;
       items[row] = adopt(items[row]);
-      if (!nullable && items[row] === null) throw new RiffleError('NOT_NULL_ASSERT_VIOLATION', 'The column is NOT NULL.');
+      if (!nullable && items[row] === null)
+        throw new RiffleError('NOT_NULL_ASSERT_VIOLATION', 'The column is NOT NULL.');
     }
   } catch (error) {
     if (!(error instanceof RiffleError)) throw error;
@@ -90,7 +112,10 @@ function fromArrow(table: ArrowTable, declared: readonly Field[] | undefined, co
   const { fields, batches } = fromArrowTable(table);
   if (!declared) return localData(fields, batches);
   if (declared.length !== fields.length) {
-    throw new RiffleError('FIELD_STRUCT_LENGTH_MISMATCH', `The Arrow table has ${fields.length} columns, and the schema ${declared.length}.`);
+    throw new RiffleError(
+      'FIELD_STRUCT_LENGTH_MISMATCH',
+      `The Arrow table has ${fields.length} columns, and the schema ${declared.length}.`,
+    );
   }
   const recast = (batch: Batch, at: number): Vector => {
     const [from, to] = [fields[at].type, declared[at].type];
@@ -98,7 +123,10 @@ function fromArrow(table: ArrowTable, declared: readonly Field[] | undefined, co
     checkCast(from, to);
     const cast = caster(from, to, context);
     const rows = rowsOf([from], { ...batch, columns: [batch.columns[at]] });
-    return vectorOf(to, rows.map(([value]) => (value === null ? null : cast(value))));
+    return vectorOf(
+      to,
+      rows.map(([value]) => (value === null ? null : cast(value))),
+    );
   };
   return localData(
     declared.map((field, at) => ({ ...field, nullable: field.nullable || fields[at].nullable })),

@@ -5,7 +5,7 @@ import type { FileSource } from '../../core/source.js';
 import type { Catalog } from '../catalog/index.js';
 import type { LogicalPlan } from '../plan.js';
 import type * as Syntax from '../syntax/index.js';
-import { type Analysis, rootEnvironment, Pending } from './environment.js';
+import { type Analysis, Pending, rootEnvironment } from './environment.js';
 import { completePlan } from './relations/common-tables.js';
 import { resolveRelation } from './relations/resolve.js';
 
@@ -35,7 +35,17 @@ export async function analyze(plan: Syntax.Plan, options: AnalyzeOptions): Promi
   const { catalog, context, maxRounds } = options;
   for (;;) {
     const sources = new Set<FileSource>();
-    const analysis: Analysis = { catalog, context, maxRounds, sourceOf, expansionOf, sources, inputs: new Set(), shared: [], frames: new Map() };
+    const analysis: Analysis = {
+      catalog,
+      context,
+      maxRounds,
+      sourceOf,
+      expansionOf,
+      sources,
+      inputs: new Set(),
+      shared: [],
+      frames: new Map(),
+    };
     try {
       const relation = resolveRelation(plan, rootEnvironment(analysis));
       return { plan: completePlan(relation, analysis), sources: [...sources] };
@@ -47,11 +57,19 @@ export async function analyze(plan: Syntax.Plan, options: AnalyzeOptions): Promi
 }
 
 /** A synchronous view of `find`, which unwinds the analysis for each answer that it does not have yet. */
-function awaited<Node extends Syntax.Node, Answer>(find: (node: Node) => Promise<Answer>, keyOf: (node: Node) => unknown): (node: Node) => Answer {
+function awaited<Node extends Syntax.Node, Answer>(
+  find: (node: Node) => Promise<Answer>,
+  keyOf: (node: Node) => unknown,
+): (node: Node) => Answer {
   const answers = new Map<unknown, Answer>();
   return (node) => {
     const key = keyOf(node);
     if (answers.has(key)) return answers.get(key) as Answer;
-    throw new Pending(() => find(node).then((answer) => answers.set(key, answer), (error) => Promise.reject(locate(error, node.span))));
+    throw new Pending(() =>
+      find(node).then(
+        (answer) => answers.set(key, answer),
+        (error) => Promise.reject(locate(error, node.span)),
+      ),
+    );
   };
 }

@@ -62,7 +62,8 @@ export const define = (name: string, expression: Expression): Projection => ({
 export function project(child: LogicalPlan, wanted: readonly Projection[]): LogicalPlan {
   const projections = [...new Map(wanted.map((projection) => [projection.column.id, projection])).values()];
   const output = outputOf(child);
-  const same = output.length === projections.length && projections.every(({ column }, at) => column.id === output[at].id);
+  const same =
+    output.length === projections.length && projections.every(({ column }, at) => column.id === output[at].id);
   return same ? child : { kind: 'Project', projections, child };
 }
 

@@ -66,7 +66,10 @@ const MISPLACED: Partial<Record<Clause, string>> = {
 function requireAggregation({ aggregation, clause }: Scope, name: string): Aggregation {
   if (aggregation) return aggregation;
   const advice = clause === 'WHERE' ? ' HAVING filters on aggregates.' : '';
-  throw new RiffleError(MISPLACED[clause] ?? 'UNSUPPORTED_EXPR_FOR_OPERATOR', `The aggregate ${name} is not allowed in ${clause}.${advice}`);
+  throw new RiffleError(
+    MISPLACED[clause] ?? 'UNSUPPORTED_EXPR_FOR_OPERATOR',
+    `The aggregate ${name} is not allowed in ${clause}.${advice}`,
+  );
 }
 
 /** Spark has no lateral aliases inside aggregates and window functions. */
@@ -91,18 +94,29 @@ export function resolveAggregate(call: Syntax.Call, definition: AggregateFunctio
   const mark = outer?.uses.length ?? 0;
   const { aggregate, text } = typeAggregate(call, definition, argumentScope(scope));
   if (!aggregate.args.every(isDeterministic)) {
-    throw new RiffleError('AGGREGATE_FUNCTION_WITH_NONDETERMINISTIC_EXPRESSION', `The arguments of ${call.name} must be deterministic.`);
+    throw new RiffleError(
+      'AGGREGATE_FUNCTION_WITH_NONDETERMINISTIC_EXPRESSION',
+      `The arguments of ${call.name} must be deterministic.`,
+    );
   }
   const borrowed = outer?.uses.splice(mark) ?? [];
   if (!outer || borrowed.length === 0) return { expression: requireAggregation(scope, call.name).add(aggregate), text };
 
   // An aggregate of the outer query's columns alone is the outer query's aggregate.
-  const used = [...aggregate.args, ...(aggregate.filter ? [aggregate.filter] : [])].flatMap((arg) => [...columnsOf(arg).keys()]);
+  const used = [...aggregate.args, ...(aggregate.filter ? [aggregate.filter] : [])].flatMap((arg) => [
+    ...columnsOf(arg).keys(),
+  ]);
   if (used.some((id) => !borrowed.some((column) => column.id === id))) {
-    throw unsupportedSubquery('AGGREGATE_FUNCTION_MIXED_OUTER_LOCAL_REFERENCES', `${text()} mixes columns of the subquery with those of the outer query.`);
+    throw unsupportedSubquery(
+      'AGGREGATE_FUNCTION_MIXED_OUTER_LOCAL_REFERENCES',
+      `${text()} mixes columns of the subquery with those of the outer query.`,
+    );
   }
   if (!outer.scope.aggregation || (scope.clause !== 'WHERE' && scope.clause !== 'HAVING')) {
-    throw unsupportedSubquery('CORRELATED_REFERENCE', `${text()} aggregates the outer query, which only a condition of a subquery in HAVING may do.`);
+    throw unsupportedSubquery(
+      'CORRELATED_REFERENCE',
+      `${text()} aggregates the outer query, which only a condition of a subquery in HAVING may do.`,
+    );
   }
   const column = outer.scope.aggregation.add(aggregate);
   outer.uses.push(column);
@@ -112,19 +126,29 @@ export function resolveAggregate(call: Syntax.Call, definition: AggregateFunctio
 /** `count(*)` is `count(1)`. */
 function withoutCountStar(call: Syntax.Call): Syntax.Call {
   const [star] = call.args;
-  if (call.name !== 'count' || call.args.length !== 1 || star.kind !== 'Star' || call.distinct || star.except) return call;
+  if (call.name !== 'count' || call.args.length !== 1 || star.kind !== 'Star' || call.distinct || star.except)
+    return call;
   if (star.qualifier.length === 0) return { ...call, args: [{ kind: 'Literal', type: INT, value: 1 }] };
-  throw new RiffleError('INVALID_USAGE_OF_STAR_OR_REGEX', 'count(t.*) is ambiguous: write count(*), or list the columns.');
+  throw new RiffleError(
+    'INVALID_USAGE_OF_STAR_OR_REGEX',
+    'count(t.*) is ambiguous: write count(*), or list the columns.',
+  );
 }
 
-function checkModifiers({ name, withinGroup, distinct, ignoreNulls }: Syntax.Call, definition: AggregateFunction): void {
+function checkModifiers(
+  { name, withinGroup, distinct, ignoreNulls }: Syntax.Call,
+  definition: AggregateFunction,
+): void {
   if (ignoreNulls && !definition.acceptsIgnoreNulls) throw unsupportedSyntax(name, 'IGNORE NULLS');
   if (withinGroup && !definition.withinGroup) throw unsupportedSyntax(name, 'WITHIN GROUP');
   if (distinct && definition.withinGroup && definition.names[0] !== 'listagg') {
     throw new RiffleError('INVALID_WITHIN_GROUP_EXPRESSION.DISTINCT_UNSUPPORTED', `${name} does not take DISTINCT.`);
   }
   if (!withinGroup && definition.withinGroup === 'required') {
-    throw new RiffleError('INVALID_WITHIN_GROUP_EXPRESSION.WITHIN_GROUP_MISSING', `${name} needs WITHIN GROUP (ORDER BY ...).`);
+    throw new RiffleError(
+      'INVALID_WITHIN_GROUP_EXPRESSION.WITHIN_GROUP_MISSING',
+      `${name} needs WITHIN GROUP (ORDER BY ...).`,
+    );
   }
 }
 
@@ -132,7 +156,11 @@ export const sortText = (text: string, { descending, nullsFirst }: Omit<Syntax.S
   `${text} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
 
 /** Checks and casts a call, whether it aggregates groups or window frames. */
-export function typeAggregate(written: Syntax.Call, definition: AggregateFunction, scope: Scope): { aggregate: AggregateCall; text: () => string } {
+export function typeAggregate(
+  written: Syntax.Call,
+  definition: AggregateFunction,
+  scope: Scope,
+): { aggregate: AggregateCall; text: () => string } {
   const call = withoutCountStar(written);
   const { name, span, distinct = false, withinGroup = [] } = call;
   const { context } = scope.environment.analysis;
@@ -150,17 +178,29 @@ export function typeAggregate(written: Syntax.Call, definition: AggregateFunctio
   };
   const operands = [...given, ...keys];
   const resolution = definition.resolve(describeArguments(operands, scope), context, options);
-  const args = castArguments(operands.map(({ expression }) => expression), resolution, span);
+  const args = castArguments(
+    operands.map(({ expression }) => expression),
+    resolution,
+    span,
+  );
   const filter = call.filter && resolveFilter(call.filter, scope);
 
   const texts = given.map((arg, index) => `${distinct && index === 0 ? 'DISTINCT ' : ''}${arg.text()}`);
-  const head = definition.display?.(texts, name, bindCall(args, resolution.returns, context)) ?? `${name}(${texts.join(', ')})`;
+  const head =
+    definition.display?.(texts, name, bindCall(args, resolution.returns, context)) ?? `${name}(${texts.join(', ')})`;
   const text = `${head}${withinGroupText(definition, keys, withinGroup)}${filter ? ` FILTER (WHERE ${filter.text()})` : ''}`;
   const column = newColumn(text, resolution.returns, resolution.nullable ?? true);
-  return { aggregate: { column, name: definition.names[0], args, distinct, filter: filter?.expression, options, span }, text: () => text };
+  return {
+    aggregate: { column, name: definition.names[0], args, distinct, filter: filter?.expression, options, span },
+    text: () => text,
+  };
 }
 
-function withinGroupText({ names: [name] }: AggregateFunction, keys: readonly Resolved[], orders: readonly Syntax.SortKey[]): string {
+function withinGroupText(
+  { names: [name] }: AggregateFunction,
+  keys: readonly Resolved[],
+  orders: readonly Syntax.SortKey[],
+): string {
   if (keys.length === 0) return '';
   const texts = keys.map((key, index) => {
     if (name === 'listagg') return sortText(key.text(), orders[index]);
@@ -176,7 +216,9 @@ function resolveFilter(node: Syntax.Expression, scope: Scope): Resolved {
   const { type } = expression;
   const { span } = node;
   if (type.kind !== 'boolean' && type.kind !== 'void') {
-    throw new RiffleError('INVALID_AGGREGATE_FILTER.NOT_BOOLEAN', `FILTER must be BOOLEAN, not ${sqlType(type)}.`, { span });
+    throw new RiffleError('INVALID_AGGREGATE_FILTER.NOT_BOOLEAN', `FILTER must be BOOLEAN, not ${sqlType(type)}.`, {
+      span,
+    });
   }
   if (!isDeterministic(expression)) {
     throw new RiffleError('INVALID_AGGREGATE_FILTER.NON_DETERMINISTIC', 'FILTER must be deterministic.', { span });
@@ -190,7 +232,10 @@ export const needsGroupingSets = ({ name, span }: Syntax.Call): RiffleError =>
 export function resolveGroupingCall(call: Syntax.Call, scope: Scope): Resolved {
   const { name } = call;
   if (name === 'grouping' && call.args.length !== 1) {
-    throw new RiffleError('WRONG_NUM_ARGS.WITHOUT_SUGGESTION', `grouping takes 1 argument, but was given ${call.args.length}.`);
+    throw new RiffleError(
+      'WRONG_NUM_ARGS.WITHOUT_SUGGESTION',
+      `grouping takes 1 argument, but was given ${call.args.length}.`,
+    );
   }
   if (!scope.aggregation) throw needsGroupingSets(call);
   const inner = { ...argumentScope(scope), sources: [scope.aggregation.input, ...scope.sources] };

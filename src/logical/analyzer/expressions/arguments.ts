@@ -25,9 +25,15 @@ export function resolveArguments(call: Syntax.Call, definition: FunctionDefiniti
   return args;
 }
 
-function resolveLambda(node: Syntax.Lambda, definition: FunctionDefinition, before: readonly Resolved[], scope: Scope): Resolved {
+function resolveLambda(
+  node: Syntax.Lambda,
+  definition: FunctionDefinition,
+  before: readonly Resolved[],
+  scope: Scope,
+): Resolved {
   const { parameters: names, span } = node;
-  const fail = (condition: string, reason: string): RiffleError => new RiffleError(`INVALID_LAMBDA_FUNCTION_CALL.${condition}`, reason, { span });
+  const fail = (condition: string, reason: string): RiffleError =>
+    new RiffleError(`INVALID_LAMBDA_FUNCTION_CALL.${condition}`, reason, { span });
   if (definition.kind !== 'scalar' || !definition.lambdaParameters) {
     throw fail('NON_HIGHER_ORDER_FUNCTION', `${definition.names[0]} takes no lambda.`);
   }
@@ -36,7 +42,10 @@ function resolveLambda(node: Syntax.Lambda, definition: FunctionDefinition, befo
   }
   const types = definition.lambdaParameters(before.length, describeArguments(before, scope), names.length);
   if (types.length !== names.length) {
-    throw fail('NUM_ARGS_MISMATCH', `This lambda of ${definition.names[0]} takes ${types.length} parameters, not ${names.length}.`);
+    throw fail(
+      'NUM_ARGS_MISMATCH',
+      `This lambda of ${definition.names[0]} takes ${types.length} parameters, not ${names.length}.`,
+    );
   }
   const parameters = names.map((name, index) => newColumn(name, types[index], true));
   const inner = { ...scope, lambdaParameters: [...parameters, ...(scope.lambdaParameters ?? [])] };
@@ -48,7 +57,10 @@ function resolveLambda(node: Syntax.Lambda, definition: FunctionDefinition, befo
 }
 
 /** Puts each `name => value` in its place, and defaults in the places that are skipped. */
-function positionalArguments({ name, args, namedArgs = [] }: Syntax.Call, definition: FunctionDefinition): readonly Syntax.Expression[] {
+function positionalArguments(
+  { name, args, namedArgs = [] }: Syntax.Call,
+  definition: FunctionDefinition,
+): readonly Syntax.Expression[] {
   if (namedArgs.length === 0) return args;
   const { parameters, defaults } = definition;
   const repeats = parameters.some((parameter) => parameter.startsWith('...'));
@@ -65,7 +77,10 @@ function positionalArguments({ name, args, namedArgs = [] }: Syntax.Call, defini
     }
     if (placed[index]) {
       const condition = index < args.length ? 'BOTH_POSITIONAL_AND_NAMED' : 'DOUBLE_NAMED_ARGUMENT_REFERENCE';
-      throw new RiffleError(`DUPLICATE_ROUTINE_PARAMETER_ASSIGNMENT.${condition}`, `${name} is given ${quoteName(given)} twice.`);
+      throw new RiffleError(
+        `DUPLICATE_ROUTINE_PARAMETER_ASSIGNMENT.${condition}`,
+        `${name} is given ${quoteName(given)} twice.`,
+      );
     }
     placed[index] = value;
   }

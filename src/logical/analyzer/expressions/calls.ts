@@ -41,12 +41,14 @@ export function rejectAggregateSyntax({ name, distinct, filter, withinGroup }: S
 export function resolveCall(call: Syntax.Call, scope: Scope): Resolved {
   const { name, args, span } = call;
   if (name === 'grouping' || name === 'grouping_id') return resolveGroupingCall(call, scope);
-  if (name === 'between' && args.length === 3) return resolveBetween({ value: args[0], low: args[1], high: args[2], span }, scope);
+  if (name === 'between' && args.length === 3)
+    return resolveBetween({ value: args[0], low: args[1], high: args[2], span }, scope);
   const definition = requireFunction(call, scope.environment);
   if (definition.kind === 'scalar' || definition.kind === 'generator') {
     rejectAggregateSyntax(call);
     if (call.ignoreNulls) throw unsupportedSyntax(name, 'IGNORE NULLS');
-    if (call.over) throw new RiffleError('UNSUPPORTED_EXPR_FOR_WINDOW', `${name} is neither an aggregate nor a window function.`);
+    if (call.over)
+      throw new RiffleError('UNSUPPORTED_EXPR_FOR_WINDOW', `${name} is neither an aggregate nor a window function.`);
     if (definition.kind === 'scalar') return resolveScalar(call, definition, scope);
     const selected = ['a select list', 'a pipe operator', 'the argument of a generator'].includes(scope.clause);
     const reason = `${name} makes rows, so it can stand only alone in a select list, in FROM or in LATERAL VIEW.`;
@@ -63,20 +65,35 @@ function resolveScalar(call: Syntax.Call, definition: ScalarFunction, scope: Sco
   checkArity(definition, args.length, call.name);
   if (definition.names[0] === 'struct') return resolveStruct(call, args, scope);
   const operands = args.map(({ expression }) => expression);
-  const expression = lower(call, definition, operands, scope) ?? applyScalar(definition, operands, context, call.span, describeArguments(args, scope));
+  const expression =
+    lower(call, definition, operands, scope) ??
+    applyScalar(definition, operands, context, call.span, describeArguments(args, scope));
   const text = (): string => {
     const bound = bindCall(expression.kind === 'Call' ? expression.args : operands, expression.type, context);
-    return definition.display?.(args.map((arg) => arg.text()), call.name, bound) ?? `${call.name}(${listText(args)})`;
+    return (
+      definition.display?.(
+        args.map((arg) => arg.text()),
+        call.name,
+        bound,
+      ) ?? `${call.name}(${listText(args)})`
+    );
   };
   // `int(a)` is a cast, and the cast of a column keeps the column's name.
   const casts = args.length === 1 && CAST_FUNCTIONS.has(call.name) && args[0].qualifier;
   return { expression, text, name: casts ? args[0].name : undefined };
 }
 
-const CAST_FUNCTIONS = new Set('boolean tinyint smallint int bigint float double decimal date timestamp binary string'.split(' '));
+const CAST_FUNCTIONS = new Set(
+  'boolean tinyint smallint int bigint float double decimal date timestamp binary string'.split(' '),
+);
 
 /** Functions that are better said as plan expressions, or whose value only the session knows. */
-function lower({ name, span }: Syntax.Call, definition: ScalarFunction, args: readonly Expression[], scope: Scope): Expression | undefined {
+function lower(
+  { name, span }: Syntax.Call,
+  definition: ScalarFunction,
+  args: readonly Expression[],
+  scope: Scope,
+): Expression | undefined {
   const { context, catalog } = scope.environment.analysis;
   switch (definition.names[0]) {
     case 'if':

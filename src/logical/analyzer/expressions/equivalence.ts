@@ -29,7 +29,10 @@ function deriveKey(expression: Expression): string {
     case 'Column':
       return `#${expression.id};`;
     case 'Literal':
-      return JSON.stringify([typeName(expression.type), expression.value === null ? null : String(valueKey(expression.value))]);
+      return JSON.stringify([
+        typeName(expression.type),
+        expression.value === null ? null : String(valueKey(expression.value)),
+      ]);
     case 'Call': {
       const { name, type } = expression;
       const definition = findFunction(name);
@@ -41,7 +44,10 @@ function deriveKey(expression: Expression): string {
     case 'Cast':
       return `${expression.lenient ? 'try' : 'cast'}:${typeName(expression.type)}(${operands})`;
     case 'Lambda':
-      return expression.parameters.reduce((key, { id }, at) => key.replaceAll(`#${id};`, `$${at}@${key.split('->').length};`), `->${operands}`);
+      return expression.parameters.reduce(
+        (key, { id }, at) => key.replaceAll(`#${id};`, `$${at}@${key.split('->').length};`),
+        `->${operands}`,
+      );
     case 'Subquery':
       return `${expression.form}(${subqueryKey(expression)},${operands})`;
     default:

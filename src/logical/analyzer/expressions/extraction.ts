@@ -37,7 +37,12 @@ export function extract(child: Resolved, key: Resolved, context: QueryContext, s
     return { expression, fieldName: name, text: () => `${child.text()}.${name}` };
   }
   if (type.kind === 'array' || type.kind === 'map') {
-    const expression = apply(type.kind === 'array' ? 'get_item' : 'get_value', [child.expression, index], context, span);
+    const expression = apply(
+      type.kind === 'array' ? 'get_item' : 'get_value',
+      [child.expression, index],
+      context,
+      span,
+    );
     return { expression, fieldName: name ?? undefined, text: () => `${child.text()}[${key.text()}]` };
   }
   if (type.kind === 'struct') {

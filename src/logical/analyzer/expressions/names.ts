@@ -41,7 +41,8 @@ function matchAmong({ parts, span }: Syntax.Name, entries: readonly NamedColumn[
     const qualifier = parts.slice(0, length);
     const found = entries.filter((entry) => sameName(entry.name, parts[length]) && hasQualifier(entry, qualifier));
     if (found.length === 0) continue;
-    if (found.every(({ column }) => column.id === found[0].column.id)) return { entry: found[0], path: parts.slice(length) };
+    if (found.every(({ column }) => column.id === found[0].column.id))
+      return { entry: found[0], path: parts.slice(length) };
     const choices = found.map((entry) => quotePath([...entry.qualifier.slice(-1), entry.name])).join(' or ');
     throw new RiffleError('AMBIGUOUS_REFERENCE', `${quotePath(parts)} could be ${choices}.`, { span });
   }
@@ -49,7 +50,11 @@ function matchAmong({ parts, span }: Syntax.Name, entries: readonly NamedColumn[
 }
 
 /** The columns of `namespace` that come from a frame, under the frame's names. The nearest use of it counts. */
-export function columnsFrom(origin: Syntax.Plan, namespace: Namespace, environment: Environment): NamedColumn[] | undefined {
+export function columnsFrom(
+  origin: Syntax.Plan,
+  namespace: Namespace,
+  environment: Environment,
+): NamedColumn[] | undefined {
   const uses = environment.analysis.frames.get(origin);
   if (!uses) return undefined;
   const present = new Map([...namespace.columns, ...(namespace.hidden ?? [])].map(({ column }) => [column.id, column]));
@@ -73,7 +78,12 @@ export function findColumn(name: Syntax.Name, namespace: Namespace, environment:
   return withFields(base, path.slice(1), name, environment);
 }
 
-export function withFields(base: Resolved, fields: readonly string[], name: Syntax.Name, environment: Environment): Resolved {
+export function withFields(
+  base: Resolved,
+  fields: readonly string[],
+  name: Syntax.Name,
+  environment: Environment,
+): Resolved {
   if (fields.length === 0) return base;
   const { context } = environment.analysis;
   const found = at(name.span, () => fields.reduce((child, field) => extractField(child, field, context), base));
@@ -97,7 +107,8 @@ export function resolveName(name: Syntax.Name, scope: Scope, finish = (found: Re
     const found = scope.forgiving ? quietly(read) : read();
     if (found) return found;
   }
-  const found = bareFunction(name, scope) ?? scope.lateral?.(name) ?? outerColumn(name, scope) ?? variable(name, environment);
+  const found =
+    bareFunction(name, scope) ?? scope.lateral?.(name) ?? outerColumn(name, scope) ?? variable(name, environment);
   if (!found) throw unresolvedColumn(name, scope.namespace);
   return finish(found);
 }
@@ -113,7 +124,8 @@ function outerColumn(name: Syntax.Name, { environment, clause }: Scope): Resolve
   const { outer } = environment;
   if (!outer) return undefined;
   const { aggregation, sources } = outer.scope;
-  const aggregated = aggregation && (clause === 'the argument of an aggregate' || clause === 'the FILTER of an aggregate');
+  const aggregated =
+    aggregation && (clause === 'the argument of an aggregate' || clause === 'the FILTER of an aggregate');
   for (const source of aggregated ? [aggregation.input, ...sources] : sources) {
     const found = source(name);
     if (!found) continue;
@@ -138,7 +150,10 @@ export function unresolvedColumn({ parts, span }: Syntax.Name, { columns }: Name
   const namesakes = columns.filter((entry) => sameName(entry.name, last));
   const suggestions = namesakes.some(({ qualifier }) => qualifier.length > 0)
     ? namesakes.map(({ qualifier, name }) => [...qualifier.slice(-1), name].join('.'))
-    : nearNames(last, columns.map(({ name }) => name));
+    : nearNames(
+        last,
+        columns.map(({ name }) => name),
+      );
   const names = [...new Set(columns.map(({ name }) => quotePath([name])))];
   const listed = `${names.slice(0, 10).join(', ')}${names.length > 10 ? ', ...' : ''}`;
   const known = suggestions.length === 0 && names.length > 0 ? ` The columns are ${listed}.` : '';

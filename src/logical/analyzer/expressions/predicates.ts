@@ -11,12 +11,14 @@ import { resolveExpression } from './resolve.js';
 import { listText, type Resolved, type Scope } from './scope.js';
 import { apply, castTo } from './typing.js';
 
-export const hasSubquery = (expression: Expression): boolean => someExpression(expression, (node) => node.kind === 'Subquery');
+export const hasSubquery = (expression: Expression): boolean =>
+  someExpression(expression, (node) => node.kind === 'Subquery');
 
 export function resolveCondition(node: Syntax.Expression, scope: Scope): Expression {
   const { expression } = resolveExpression(node, scope);
   if (expression.type.kind === 'boolean' || expression.type.kind === 'void') return castTo(expression, BOOLEAN);
-  const code = scope.clause === 'a join condition' ? 'JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE' : 'DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN';
+  const code =
+    scope.clause === 'a join condition' ? 'JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE' : 'DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN';
   throw new RiffleError(code, `A condition must be BOOLEAN, not ${sqlType(expression.type)}.`, { span: node.span });
 }
 
@@ -64,7 +66,14 @@ export function resolveInList(node: Syntax.InList, scope: Scope): Resolved {
   const text = (): string => `(${left.text()} IN (${listText(items)}))`;
   if (items.length === 0) return { expression: FALSE, text };
   const operands = [left, ...items].map(({ expression }) => expression);
-  const type = requireOrderable('IN', requireCommonType('IN', operands.map((operand) => operand.type), membershipType));
+  const type = requireOrderable(
+    'IN',
+    requireCommonType(
+      'IN',
+      operands.map((operand) => operand.type),
+      membershipType,
+    ),
+  );
   const [value, ...list] = operands.map((operand) => castTo(operand, type, node.span));
   const nullable = value.nullable || list.some((item) => item.nullable);
   return { expression: { kind: 'InList', value, list, type: BOOLEAN, nullable }, text };
@@ -72,7 +81,10 @@ export function resolveInList(node: Syntax.InList, scope: Scope): Resolved {
 
 /** Field names do not count, so that `(a, b) IN ((1, 2))` works. */
 export function membershipType(types: readonly DataType[]): DataType | undefined {
-  return commonType(types) ?? (types.every((type) => type.kind === 'void' || sameShape(type, types[0])) ? types[0] : undefined);
+  return (
+    commonType(types) ??
+    (types.every((type) => type.kind === 'void' || sameShape(type, types[0])) ? types[0] : undefined)
+  );
 }
 
 export function resolveLike({ name, value, pattern, escape: escapeWith, span }: Syntax.Like, scope: Scope): Resolved {
@@ -81,6 +93,8 @@ export function resolveLike({ name, value, pattern, escape: escapeWith, span }: 
   const custom = escapeWith !== undefined && escapeWith !== '\\';
   if (custom) args.push(literal(escapeWith, STRING));
   const text = (): string =>
-    name === 'ilike' ? `ilike(${listText(operands)})` : `${operands[0].text()} LIKE ${operands[1].text()}${custom ? ` ESCAPE '${escapeWith}'` : ''}`;
+    name === 'ilike'
+      ? `ilike(${listText(operands)})`
+      : `${operands[0].text()} LIKE ${operands[1].text()}${custom ? ` ESCAPE '${escapeWith}'` : ''}`;
   return { expression: apply(name, args, scope.environment.analysis.context, span), text };
 }

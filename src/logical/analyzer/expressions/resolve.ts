@@ -37,7 +37,8 @@ function dispatch(node: Syntax.Expression, scope: Scope): Resolved {
       return resolveExtraction(node, scope, (found) => found);
     case 'Alias': {
       const child = resolveExpression(node.child, scope);
-      if (node.names.length > 1) throw new RiffleError('MULTI_ALIAS_WITHOUT_GENERATOR', 'Only a generator takes several names.');
+      if (node.names.length > 1)
+        throw new RiffleError('MULTI_ALIAS_WITHOUT_GENERATOR', 'Only a generator takes several names.');
       return { expression: child.expression, name: node.names[0], text: () => `${child.text()} AS ${node.names[0]}` };
     }
     case 'Operator':
@@ -62,7 +63,10 @@ function dispatch(node: Syntax.Expression, scope: Scope): Resolved {
     case 'Star':
       throw new RiffleError('INVALID_USAGE_OF_STAR_OR_REGEX', '* can stand only in a list of columns or arguments.');
     case 'Lambda':
-      throw new RiffleError('INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION', 'A lambda can only be the argument of a higher-order function.');
+      throw new RiffleError(
+        'INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION',
+        'A lambda can only be the argument of a higher-order function.',
+      );
   }
 }
 
@@ -75,11 +79,15 @@ function resolveExtraction(node: Syntax.Expression, scope: Scope, finish: (found
   const { context } = scope.environment.analysis;
   if (node.kind === 'Name') return resolveName(node, scope, finish);
   if (node.kind === 'Field') {
-    return resolveExtraction(node.child, scope, (child) => finish(at(node.span, () => extractField(child, node.name, context))));
+    return resolveExtraction(node.child, scope, (child) =>
+      finish(at(node.span, () => extractField(child, node.name, context))),
+    );
   }
   if (node.kind !== 'Subscript') return finish(resolveExpression(node, scope));
   const index = resolveExpression(node.index, scope);
-  return resolveExtraction(node.child, scope, (child) => finish(at(node.span, () => extract(child, index, context, node.span))));
+  return resolveExtraction(node.child, scope, (child) =>
+    finish(at(node.span, () => extract(child, index, context, node.span))),
+  );
 }
 
 const UNARY_TEXT: Readonly<Record<Syntax.UnaryOperator, (operand: string) => string>> = {
@@ -93,16 +101,23 @@ const UNARY_TEXT: Readonly<Record<Syntax.UnaryOperator, (operand: string) => str
 
 function resolveOperator({ name, args, span }: Syntax.Operator, scope: Scope): Resolved {
   const operands = args.map((arg) => resolveExpression(arg, scope));
-  const expression = apply(name, operands.map((operand) => operand.expression), scope.environment.analysis.context, span);
+  const expression = apply(
+    name,
+    operands.map((operand) => operand.expression),
+    scope.environment.analysis.context,
+    span,
+  );
   const [left, right] = operands;
-  const text = (): string => (right ? `(${left.text()} ${name} ${right.text()})` : UNARY_TEXT[name as Syntax.UnaryOperator](left.text()));
+  const text = (): string =>
+    right ? `(${left.text()} ${name} ${right.text()})` : UNARY_TEXT[name as Syntax.UnaryOperator](left.text());
   return { expression, text };
 }
 
 function resolveCast(node: Syntax.Cast, scope: Scope): Resolved {
   const child = resolveExpression(node.child, scope);
   const [from, to] = [child.expression.type, withoutLimits(node.type)];
-  if (!canCast(from, to)) throw mismatch('CAST_WITHOUT_SUGGESTION', `${sqlType(from)} cannot be cast to ${sqlType(to)}.`);
+  if (!canCast(from, to))
+    throw mismatch('CAST_WITHOUT_SUGGESTION', `${sqlType(from)} cannot be cast to ${sqlType(to)}.`);
   return {
     expression: castTo(child.expression, to, node.span, node.lenient),
     name: child.qualifier && child.name,
@@ -118,7 +133,10 @@ function typeSql(type: DataType): string {
 }
 
 function resolveCase(node: Syntax.Case, scope: Scope): Resolved {
-  const branches = node.branches.map(({ when, result }) => [resolveExpression(when, scope), resolveExpression(result, scope)]);
+  const branches = node.branches.map(({ when, result }) => [
+    resolveExpression(when, scope),
+    resolveExpression(result, scope),
+  ]);
   const otherwise = node.otherwise && resolveExpression(node.otherwise, scope);
   const pairs = branches.map(([when, result]) => ({ when: when.expression, result: result.expression }));
   const text = (): string => {

@@ -22,10 +22,14 @@ function itemsOf(star: Syntax.Star, namespace: Namespace, { environment }: Scope
   const { qualifier, origin, span } = star;
   const own = origin && columnsFrom(origin, namespace, environment);
   if (qualifier.length === 0) return (own ?? namespace.columns).map(asExpression);
-  const matching = [...(namespace.hidden ?? []), ...namespace.columns].filter((entry) => hasQualifier(entry, qualifier));
+  const matching = [...(namespace.hidden ?? []), ...namespace.columns].filter((entry) =>
+    hasQualifier(entry, qualifier),
+  );
   if (matching.length > 0) return matching.map(asExpression);
   const struct = findColumn({ kind: 'Name', parts: qualifier, span }, namespace, environment)?.expression;
-  return struct && at(span, () => fieldsOf({ name: qualifier.join('.'), expression: struct }, environment.analysis.context));
+  return (
+    struct && at(span, () => fieldsOf({ name: qualifier.join('.'), expression: struct }, environment.analysis.context))
+  );
 }
 
 function outerItems(star: Syntax.Star, scope: Scope): NamedExpression[] {
@@ -42,7 +46,10 @@ function outerItems(star: Syntax.Star, scope: Scope): NamedExpression[] {
 function fieldsOf({ name, expression }: NamedExpression, context: QueryContext): NamedExpression[] {
   const { type } = expression;
   if (type.kind !== 'struct') {
-    throw new RiffleError('CANNOT_RESOLVE_STAR_EXPAND', `Only a STRUCT has fields to list, and ${name} is ${sqlType(type)}.`);
+    throw new RiffleError(
+      'CANNOT_RESOLVE_STAR_EXPAND',
+      `Only a STRUCT has fields to list, and ${name} is ${sqlType(type)}.`,
+    );
   }
   return type.fields.map((field, ordinal) => ({ name: field.name, expression: fieldAt(expression, ordinal, context) }));
 }
@@ -52,7 +59,11 @@ interface Exclusion {
   readonly fields: readonly string[];
 }
 
-function except(items: readonly NamedExpression[], names: readonly Syntax.Name[], context: QueryContext): NamedExpression[] {
+function except(
+  items: readonly NamedExpression[],
+  names: readonly Syntax.Name[],
+  context: QueryContext,
+): NamedExpression[] {
   const columns: NamedColumn[] = items.map(({ name, qualifier, expression }) =>
     expression.kind === 'Column'
       ? { name, qualifier: qualifier ?? [], column: expression }
@@ -66,7 +77,11 @@ function except(items: readonly NamedExpression[], names: readonly Syntax.Name[]
   return exclude(items, exclusions, context);
 }
 
-function exclude(items: readonly NamedExpression[], exclusions: readonly Exclusion[], context: QueryContext): NamedExpression[] {
+function exclude(
+  items: readonly NamedExpression[],
+  exclusions: readonly Exclusion[],
+  context: QueryContext,
+): NamedExpression[] {
   return items.flatMap((item, position) => {
     const own = exclusions.filter((exclusion) => exclusion.position === position);
     if (own.length === 0) return [item];
@@ -78,7 +93,12 @@ function exclude(items: readonly NamedExpression[], exclusions: readonly Exclusi
     }
     if (type.kind !== 'struct') {
       const reason = `EXCEPT can remove fields only from a STRUCT, and ${quotePath([name])} is ${sqlType(type)}.`;
-      throw new RiffleError(type.kind === 'array' || type.kind === 'map' ? 'EXCEPT_NESTED_COLUMN_INVALID_TYPE' : 'INVALID_EXTRACT_BASE_FIELD_TYPE', reason);
+      throw new RiffleError(
+        type.kind === 'array' || type.kind === 'map'
+          ? 'EXCEPT_NESTED_COLUMN_INVALID_TYPE'
+          : 'INVALID_EXTRACT_BASE_FIELD_TYPE',
+        reason,
+      );
     }
     const nested = own.map(({ fields }) => ({ position: fieldOrdinal(type, fields[0]), fields: fields.slice(1) }));
     const rest = structure(exclude(fieldsOf(item, context), nested, context), context);

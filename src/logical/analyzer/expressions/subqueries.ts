@@ -32,12 +32,23 @@ export function resolveSubquery(node: Syntax.Subquery, scope: Scope): Resolved {
   checkPlace(form, uses.length > 0, scope);
   const used = uses.map(({ name }) => name).join(', ');
   if (form === 'in') {
-    const left = (): string => (values.length === 1 ? values[0].text() : `named_struct(${values.map((value, at) => `${value.name ?? `_${at}`}, ${value.text()}`).join(', ')})`);
+    const left = (): string =>
+      values.length === 1
+        ? values[0].text()
+        : `named_struct(${values.map((value, at) => `${value.name ?? `_${at}`}, ${value.text()}`).join(', ')})`;
     return { expression: membership(node, values, relation), text: () => `(${left()} IN (listquery(${used})))` };
   }
   const scalar = form === 'scalar';
   const type = scalar ? relation.columns[0].column.type : BOOLEAN;
-  const expression: Subquery = { kind: 'Subquery', form, values: [], plan: exactPlan(relation), type, nullable: scalar, span };
+  const expression: Subquery = {
+    kind: 'Subquery',
+    form,
+    values: [],
+    plan: exactPlan(relation),
+    type,
+    nullable: scalar,
+    span,
+  };
   return { expression, text: () => `${scalar ? 'scalarsubquery' : 'exists'}(${used})` };
 }
 
@@ -45,8 +56,13 @@ function checkPlace(form: Subquery['form'], correlated: boolean, { clause, lambd
   if (lambdaParameters) throw unsupportedSubquery('HIGHER_ORDER_FUNCTION', 'A lambda cannot contain a subquery.');
   if (clause === 'VALUES') throw unsupportedSubquery('SCALAR_SUBQUERY_IN_VALUES', 'VALUES cannot contain a subquery.');
   if (clause !== 'ORDER BY') return;
-  if (form !== 'scalar') throw unsupportedSubquery('UNSUPPORTED_IN_EXISTS_SUBQUERY', 'ORDER BY cannot contain an IN or EXISTS subquery.');
-  if (correlated) throw unsupportedSubquery('UNSUPPORTED_CORRELATED_SCALAR_SUBQUERY', 'ORDER BY cannot contain a correlated subquery.');
+  if (form !== 'scalar')
+    throw unsupportedSubquery('UNSUPPORTED_IN_EXISTS_SUBQUERY', 'ORDER BY cannot contain an IN or EXISTS subquery.');
+  if (correlated)
+    throw unsupportedSubquery(
+      'UNSUPPORTED_CORRELATED_SCALAR_SUBQUERY',
+      'ORDER BY cannot contain a correlated subquery.',
+    );
 }
 
 function membership({ span }: Syntax.Subquery, written: readonly Resolved[], { plan, columns }: Relation): Subquery {
@@ -58,7 +74,8 @@ function membership({ span }: Syntax.Subquery, written: readonly Resolved[], { p
   const types = left.map(({ type }, index) => {
     const other = columns[index].column.type;
     const common = membershipType([type, other]);
-    if (!common) throw mismatch('IN_SUBQUERY_DATA_TYPE_MISMATCH', `IN cannot compare ${sqlType(type)} with ${sqlType(other)}.`);
+    if (!common)
+      throw mismatch('IN_SUBQUERY_DATA_TYPE_MISMATCH', `IN cannot compare ${sqlType(type)} with ${sqlType(other)}.`);
     return requireOrderable('IN', common);
   });
   const values = left.map((value, index) => castTo(value, types[index], span));

@@ -51,13 +51,22 @@ export function applyScalar(
 export const apply = (name: string, args: readonly Expression[], context: QueryContext, span?: Span): Expression =>
   applyScalar(scalarFunction(name), args, context, span);
 
-export function caseOf(branches: Case['branches'], otherwise: Expression = NULL, name = 'CASE', span?: Span): Expression {
+export function caseOf(
+  branches: Case['branches'],
+  otherwise: Expression = NULL,
+  name = 'CASE',
+  span?: Span,
+): Expression {
   const results = [...branches.map(({ result }) => result), otherwise];
   const checked = branches.map(({ when }, index) => {
-    if (when.type.kind !== 'boolean' && when.type.kind !== 'void') throw unexpectedType(name, index * 2, BOOLEAN, when.type);
+    if (when.type.kind !== 'boolean' && when.type.kind !== 'void')
+      throw unexpectedType(name, index * 2, BOOLEAN, when.type);
     return castTo(when, BOOLEAN);
   });
-  const type = requireCommonType(name, results.map((result) => result.type));
+  const type = requireCommonType(
+    name,
+    results.map((result) => result.type),
+  );
   const cast = results.map((result) => castTo(result, type, span));
   return {
     kind: 'Case',
@@ -68,6 +77,13 @@ export function caseOf(branches: Case['branches'], otherwise: Expression = NULL,
   };
 }
 
-export function structure(fields: readonly { name: string; expression: Expression }[], context: QueryContext): Expression {
-  return apply('named_struct', fields.flatMap(({ name, expression }) => [literal(name, STRING), expression]), context);
+export function structure(
+  fields: readonly { name: string; expression: Expression }[],
+  context: QueryContext,
+): Expression {
+  return apply(
+    'named_struct',
+    fields.flatMap(({ name, expression }) => [literal(name, STRING), expression]),
+    context,
+  );
 }

@@ -25,19 +25,30 @@ const MISPLACED: Partial<Record<Clause, string>> = {
 const WHOLE_PARTITION_ONLY = new Set(['median', 'percentile_cont', 'percentile_disc']);
 
 const UP_TO_CURRENT = { start: { kind: 'unboundedPreceding' }, end: { kind: 'current' } } as const;
-const WHOLE: Syntax.WindowFrame = { unit: 'rows', start: { kind: 'unboundedPreceding' }, end: { kind: 'unboundedFollowing' } };
+const WHOLE: Syntax.WindowFrame = {
+  unit: 'rows',
+  start: { kind: 'unboundedPreceding' },
+  end: { kind: 'unboundedFollowing' },
+};
 
 interface TypedCall {
   readonly call: Omit<WindowCall, 'frame'>;
   readonly text: string;
 }
 
-export function resolveWindowCall(call: Syntax.Call, definition: AggregateFunction | WindowFunction, scope: Scope): Resolved {
+export function resolveWindowCall(
+  call: Syntax.Call,
+  definition: AggregateFunction | WindowFunction,
+  scope: Scope,
+): Resolved {
   const { stages, clause, environment } = scope;
   const spec = specOf(call, scope);
   const inner: Scope = { ...scope, lateral: withoutLateralAliases(scope, 'WINDOW'), lambdaParameters: undefined };
   const mark = environment.outer?.uses.length;
-  const typed = definition.kind === 'aggregate' ? typeFrameAggregate(call, definition, spec, inner) : typeWindowFunction(call, definition, inner);
+  const typed =
+    definition.kind === 'aggregate'
+      ? typeFrameAggregate(call, definition, spec, inner)
+      : typeWindowFunction(call, definition, inner);
   const partitionBy = spec.partitionBy.map((node) => resolveExpression(node, inner));
   const sortedBy = spec.orderBy.map(({ expression }) => resolveExpression(expression, inner));
   if (!stages) {
@@ -58,7 +69,10 @@ export function resolveWindowCall(call: Syntax.Call, definition: AggregateFuncti
   const text = `${typed.text} OVER (${clauses.filter(Boolean).join(' ')})`;
   const column = { ...typed.call.column, name: text };
   const keys = partitionBy.map(({ expression }) => expression);
-  return { expression: stages.addWindow(keys, orderBy, { ...typed.call, column, frame: frame.frame }), text: () => text };
+  return {
+    expression: stages.addWindow(keys, orderBy, { ...typed.call, column, frame: frame.frame }),
+    text: () => text,
+  };
 }
 
 function specOf({ over }: Syntax.Call, { environment }: Scope): Syntax.WindowSpec {
@@ -66,10 +80,15 @@ function specOf({ over }: Syntax.Call, { environment }: Scope): Syntax.WindowSpe
   const spec = environment.windows?.get(over.toLowerCase());
   if (spec) return spec;
   const suggestions = nearNames(over, environment.windows?.keys() ?? []);
-  throw new RiffleError('MISSING_WINDOW_SPECIFICATION', `No WINDOW clause defines ${quoteName(over)}.`, { suggestions });
+  throw new RiffleError('MISSING_WINDOW_SPECIFICATION', `No WINDOW clause defines ${quoteName(over)}.`, {
+    suggestions,
+  });
 }
 
-function frameOf(definition: AggregateFunction | WindowFunction, { frame, orderBy }: Syntax.WindowSpec): Syntax.WindowFrame {
+function frameOf(
+  definition: AggregateFunction | WindowFunction,
+  { frame, orderBy }: Syntax.WindowSpec,
+): Syntax.WindowFrame {
   const [name] = definition.names;
   if (definition.kind === 'window' && orderBy.length === 0) {
     throw new RiffleError('WINDOW_FUNCTION_FRAME_NOT_ORDERED', `${name} needs ORDER BY in its window.`);
@@ -91,14 +110,24 @@ function offsetFrameText({ name, args }: TypedCall['call']): string | undefined 
   return `ROWS BETWEEN ${offset} FOLLOWING AND ${offset} FOLLOWING`;
 }
 
-function typeFrameAggregate(call: Syntax.Call, definition: AggregateFunction, spec: Syntax.WindowSpec, scope: Scope): TypedCall {
+function typeFrameAggregate(
+  call: Syntax.Call,
+  definition: AggregateFunction,
+  spec: Syntax.WindowSpec,
+  scope: Scope,
+): TypedCall {
   const { aggregate, text } = typeAggregate(call, definition, scope);
   const { distinct, ...rest } = aggregate;
-  if (distinct) throw new RiffleError('DISTINCT_WINDOW_FUNCTION_UNSUPPORTED', 'An aggregate with OVER does not take DISTINCT.');
+  if (distinct)
+    throw new RiffleError('DISTINCT_WINDOW_FUNCTION_UNSUPPORTED', 'An aggregate with OVER does not take DISTINCT.');
   const { frame, orderBy } = spec;
-  const whole = orderBy.length === 0 && (!frame || (frame.start.kind === WHOLE.start.kind && frame.end.kind === WHOLE.end.kind));
+  const whole =
+    orderBy.length === 0 && (!frame || (frame.start.kind === WHOLE.start.kind && frame.end.kind === WHOLE.end.kind));
   if (!whole && (call.withinGroup || WHOLE_PARTITION_ONLY.has(aggregate.name))) {
-    throw new RiffleError('INVALID_WINDOW_SPEC_FOR_AGGREGATION_FUNC', `The window of ${text()} takes neither ORDER BY nor a frame.`);
+    throw new RiffleError(
+      'INVALID_WINDOW_SPEC_FOR_AGGREGATION_FUNC',
+      `The window of ${text()} takes neither ORDER BY nor a frame.`,
+    );
   }
   return { call: rest, text: text() };
 }
@@ -112,7 +141,11 @@ function typeWindowFunction(call: Syntax.Call, definition: WindowFunction, scope
   const given = resolveArguments(call, definition, scope);
   checkArity(definition, given.length, call.name);
   const resolution = definition.resolve(describeArguments(given, scope), context);
-  const args = castArguments(given.map(({ expression }) => expression), resolution, span);
+  const args = castArguments(
+    given.map(({ expression }) => expression),
+    resolution,
+    span,
+  );
   const counted = name === 'ntile' ? 0 : 1;
   if (args[counted]) {
     if (!isConstant(args[counted])) throw notImplemented(`${name} with an offset that is not constant`);

@@ -23,12 +23,19 @@ export function resolveCondition(node: Syntax.Expression, scope: Scope): Express
   if (type.kind === 'boolean' || type.kind === 'void') return castTo(expression, BOOLEAN);
   const reason = `The condition must be BOOLEAN, not ${sqlType(type)}.`;
   return at(node.span, () => {
-    throw scope.clause === 'a join condition' ? new RiffleError('JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE', reason) : mismatch('FILTER_NOT_BOOLEAN', reason);
+    throw scope.clause === 'a join condition'
+      ? new RiffleError('JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE', reason)
+      : mismatch('FILTER_NOT_BOOLEAN', reason);
   });
 }
 
 /** Puts a node above a relation. Its expressions may use what a select list below left out, aggregates included. */
-function above(input: Relation, environment: Environment, clause: Clause, make: (scope: Scope) => LogicalPlan): Relation {
+function above(
+  input: Relation,
+  environment: Environment,
+  clause: Clause,
+  make: (scope: Scope) => LogicalPlan,
+): Relation {
   const layers = [input];
   let last = input;
   while (!last.grouping && last.beneath) {
@@ -55,14 +62,24 @@ function above(input: Relation, environment: Environment, clause: Clause, make: 
   };
   for (const expression of expressionsOf(node)) note(expression);
   stages.build(input.plan, (expression) => note(rewrite(expression)));
-  const reachable = new Set([...layers.map(({ plan }) => plan), ...(grouping ? [grouping.plan()] : [])].flatMap((plan) => [...outputIds(plan)]));
-  const widened = widen(input.plan, [...used.values()].filter(({ id }) => reachable.has(id)), grouping);
+  const reachable = new Set(
+    [...layers.map(({ plan }) => plan), ...(grouping ? [grouping.plan()] : [])].flatMap((plan) => [...outputIds(plan)]),
+  );
+  const widened = widen(
+    input.plan,
+    [...used.values()].filter(({ id }) => reachable.has(id)),
+    grouping,
+  );
   return { ...input, plan: { ...node, child: stages.build(widened, rewrite) } as LogicalPlan };
 }
 
 export function resolveFilter({ condition, child }: Syntax.Filter, environment: Environment): Relation {
   const input = resolveRelation(child, environment);
-  return above(input, environment, 'WHERE', (scope) => ({ kind: 'Filter', condition: resolveCondition(condition, scope), child: input.plan }));
+  return above(input, environment, 'WHERE', (scope) => ({
+    kind: 'Filter',
+    condition: resolveCondition(condition, scope),
+    child: input.plan,
+  }));
 }
 
 function resolveSortKeys(keys: readonly Syntax.SortKey[], ordinals: boolean, scope: Scope): SortKey[] {
@@ -87,12 +104,20 @@ function resolveSortKeys(keys: readonly Syntax.SortKey[], ordinals: boolean, sco
 
 export function resolveSort({ keys, global, ordinals, child }: Syntax.Sort, environment: Environment): Relation {
   const input = resolveRelation(child, environment);
-  return above(input, environment, 'ORDER BY', (scope) => ({ kind: 'Sort', keys: resolveSortKeys(keys, ordinals, scope), global, child: input.plan }));
+  return above(input, environment, 'ORDER BY', (scope) => ({
+    kind: 'Sort',
+    keys: resolveSortKeys(keys, ordinals, scope),
+    global,
+    child: input.plan,
+  }));
 }
 
 export function resolveRepartition({ by, count, child }: Syntax.Repartition, environment: Environment): Relation {
   if (count !== undefined && !(Number.isInteger(count) && count > 0)) {
-    throw new RiffleError('INVALID_PARAMETER_VALUE.PARTITION_COUNT', `A partition count must be a positive whole number, not ${count}.`);
+    throw new RiffleError(
+      'INVALID_PARAMETER_VALUE.PARTITION_COUNT',
+      `A partition count must be a positive whole number, not ${count}.`,
+    );
   }
   const input = resolveRelation(child, environment);
   return above(input, environment, 'this place', (scope) => {
@@ -103,7 +128,12 @@ export function resolveRepartition({ by, count, child }: Syntax.Repartition, env
   });
 }
 
-function rowCount(clause: 'LIMIT' | 'OFFSET', node: Syntax.Expression, input: Relation, environment: Environment): number {
+function rowCount(
+  clause: 'LIMIT' | 'OFFSET',
+  node: Syntax.Expression,
+  input: Relation,
+  environment: Environment,
+): number {
   const { expression } = resolveExpression(node, scopeOf(input, environment, 'this place'));
   const invalid = (condition: string, problem: string): RiffleError =>
     new RiffleError(`INVALID_LIMIT_LIKE_EXPRESSION.${condition}`, `${clause} must ${problem}.`, { span: node.span });

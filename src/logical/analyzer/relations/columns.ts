@@ -12,7 +12,15 @@ import { findColumn, requireColumn, unresolvedColumn } from '../expressions/name
 import { resolveExpression } from '../expressions/resolve.js';
 import { scopeOf } from '../expressions/scope.js';
 import { apply, caseOf, castTo } from '../expressions/typing.js';
-import { asExpression, type NamedColumn, type NamedExpression, projectRelation, type Relation, sameName, widen } from '../relation.js';
+import {
+  asExpression,
+  type NamedColumn,
+  type NamedExpression,
+  projectRelation,
+  type Relation,
+  sameName,
+  widen,
+} from '../relation.js';
 import { resolveRelation } from './resolve.js';
 import { SelectList } from './select-list.js';
 import { Stages } from './stages.js';
@@ -20,18 +28,37 @@ import { Stages } from './stages.js';
 export function resolveWithColumns({ columns, strict, child }: Syntax.WithColumns, environment: Environment): Relation {
   const input = resolveRelation(child, environment);
   const stages = new Stages();
-  const nodes = columns.map(({ name, value }): Syntax.Alias => ({ kind: 'Alias', child: value, names: [name], span: value.span }));
-  const { items } = new SelectList(nodes, scopeOf(input, environment, strict ? 'a pipe operator' : 'this place'), stages);
+  const nodes = columns.map(
+    ({ name, value }): Syntax.Alias => ({ kind: 'Alias', child: value, names: [name], span: value.span }),
+  );
+  const { items } = new SelectList(
+    nodes,
+    scopeOf(input, environment, strict ? 'a pipe operator' : 'this place'),
+    stages,
+  );
   for (const { name } of items) {
-    if (items.filter((item) => sameName(item.name, name)).length > 1) throw new RiffleError('COLUMN_ALREADY_EXISTS', `${quoteName(name)} is given twice.`);
-    if (strict && input.columns.filter((entry) => sameName(entry.name, name)).length !== 1) throw unresolvedColumn({ kind: 'Name', parts: [name] }, input);
+    if (items.filter((item) => sameName(item.name, name)).length > 1)
+      throw new RiffleError('COLUMN_ALREADY_EXISTS', `${quoteName(name)} is given twice.`);
+    if (strict && input.columns.filter((entry) => sameName(entry.name, name)).length !== 1)
+      throw unresolvedColumn({ kind: 'Name', parts: [name] }, input);
   }
-  const replacement = ({ name }: NamedColumn): NamedExpression | undefined => items.find((item) => sameName(item.name, name));
+  const replacement = ({ name }: NamedColumn): NamedExpression | undefined =>
+    items.find((item) => sameName(item.name, name));
   const kept = input.columns.map((entry) => replacement(entry) ?? asExpression(entry));
-  const relation = projectRelation(stages.build(input.plan, (expression) => expression), [...kept, ...items.filter((item) => !kept.includes(item))]);
+  const relation = projectRelation(
+    stages.build(input.plan, (expression) => expression),
+    [...kept, ...items.filter((item) => !kept.includes(item))],
+  );
   if (!strict) return { ...relation, beneath: input };
   const hidden = [...input.columns.filter(replacement), ...(input.hidden ?? [])];
-  return { ...relation, plan: widen(relation.plan, hidden.map(({ column }) => column)), hidden };
+  return {
+    ...relation,
+    plan: widen(
+      relation.plan,
+      hidden.map(({ column }) => column),
+    ),
+    hidden,
+  };
 }
 
 export function resolveRename({ renames, child }: Syntax.Rename, environment: Environment): Relation {
@@ -57,7 +84,10 @@ export function resolveDrop(node: Syntax.Drop, environment: Environment): Relati
 const classOf = (type: DataType): string => (isNumeric(type) ? 'number' : type.kind);
 
 const isPresent = (column: Expression, context: QueryContext): Expression =>
-  and([apply('isnotnull', [column], context), ...(isFloating(column.type) ? [apply('not', [apply('isnan', [column], context)], context)] : [])]);
+  and([
+    apply('isnotnull', [column], context),
+    ...(isFloating(column.type) ? [apply('not', [apply('isnan', [column], context)], context)] : []),
+  ]);
 
 function constantOf(node: Syntax.Expression, environment: Environment): Expression {
   return resolveExpression(node, scopeOf({ columns: [] }, environment, 'this place')).expression;
@@ -74,14 +104,23 @@ function changeColumns(input: Relation, change: (entry: NamedColumn) => Expressi
 export function resolveFillNulls({ fills, byType, child }: Syntax.FillNulls, environment: Environment): Relation {
   const { context } = environment.analysis;
   const input = resolveRelation(child, environment);
-  const resolved = fills.map(({ column, value }) => ({ target: column === undefined ? undefined : requireColumn(column, input), value: constantOf(value, environment) }));
+  const resolved = fills.map(({ column, value }) => ({
+    target: column === undefined ? undefined : requireColumn(column, input),
+    value: constantOf(value, environment),
+  }));
   return changeColumns(input, (entry) => {
     const { column } = entry;
     const value = resolved.find(({ target }) => !target || target === entry)?.value;
     if (!value || (byType && classOf(value.type) !== classOf(column.type))) return undefined;
-    if (!canCast(value.type, column.type)) throw mismatch('CAST_WITHOUT_SUGGESTION', `${quoteName(entry.name)} is ${sqlType(column.type)}, and cannot be filled with ${sqlType(value.type)}.`);
+    if (!canCast(value.type, column.type))
+      throw mismatch(
+        'CAST_WITHOUT_SUGGESTION',
+        `${quoteName(entry.name)} is ${sqlType(column.type)}, and cannot be filled with ${sqlType(value.type)}.`,
+      );
     const filler = castTo(value, column.type);
-    return isFloating(column.type) ? caseOf([{ when: isPresent(column, context), result: column }], filler) : apply('coalesce', [column, filler], context);
+    return isFloating(column.type)
+      ? caseOf([{ when: isPresent(column, context), result: column }], filler)
+      : apply('coalesce', [column, filler], context);
   });
 }
 
@@ -108,7 +147,10 @@ export function resolveReplace({ replacements, columns, child }: Syntax.Replace,
     const { column } = entry;
     const branches = pairs
       .filter(([from]) => chosen.includes(entry) && classOf(from.type) === classOf(column.type))
-      .map(([from, to]) => ({ when: apply('=', [column, from], environment.analysis.context), result: castTo(to, column.type) }));
+      .map(([from, to]) => ({
+        when: apply('=', [column, from], environment.analysis.context),
+        result: castTo(to, column.type),
+      }));
     return branches.length > 0 ? caseOf(branches, column) : undefined;
   });
 }

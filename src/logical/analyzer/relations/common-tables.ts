@@ -17,7 +17,10 @@ export function renameColumns(relation: Relation, names: readonly string[] | und
   if (!names) return relation;
   const { plan, columns } = relation;
   if (names.length !== columns.length) {
-    throw new RiffleError('ASSIGNMENT_ARITY_MISMATCH', `${owner} has ${columns.length} columns, but ${names.length} are named.`);
+    throw new RiffleError(
+      'ASSIGNMENT_ARITY_MISMATCH',
+      `${owner} has ${columns.length} columns, but ${names.length} are named.`,
+    );
   }
   return { plan, columns: columns.map((entry, index) => ({ ...entry, name: names[index] })) };
 }
@@ -75,7 +78,10 @@ class CommonTable {
   }
 }
 
-export function defineTables({ tables, recursive }: Syntax.With, outside: Environment): { environment: Environment; check: () => void } {
+export function defineTables(
+  { tables, recursive }: Syntax.With,
+  outside: Environment,
+): { environment: Environment; check: () => void } {
   let environment = outside;
   const defined = tables.map((node) => {
     const table = new CommonTable(node, recursive, environment);
@@ -99,4 +105,7 @@ export function resolveWith(node: Syntax.With, outside: Environment): Relation {
 export const completePlan = (relation: Relation, { shared }: Analysis): LogicalPlan =>
   shared
     .filter(({ used }) => used)
-    .reduceRight<LogicalPlan>((child, { id, name, definition }) => ({ kind: 'With', id, name, definition, child }), exactPlan(relation));
+    .reduceRight<LogicalPlan>(
+      (child, { id, name, definition }) => ({ kind: 'With', id, name, definition, child }),
+      exactPlan(relation),
+    );

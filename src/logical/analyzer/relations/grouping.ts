@@ -35,7 +35,10 @@ export class Grouping {
     const positions = written.map((key) => this.addKey(key, sets !== undefined));
     this.sets = sets?.map((set) => new Set(set.map((at) => positions[at])));
     if (sets && this.keys.length > MOST_GROUPING_COLUMNS) {
-      throw new RiffleError('GROUPING_SIZE_LIMIT_EXCEEDED', `Grouping sets take at most ${MOST_GROUPING_COLUMNS} columns.`);
+      throw new RiffleError(
+        'GROUPING_SIZE_LIMIT_EXCEEDED',
+        `Grouping sets take at most ${MOST_GROUPING_COLUMNS} columns.`,
+      );
     }
   }
 
@@ -44,7 +47,8 @@ export class Grouping {
     if (!this.positions.has(key)) {
       this.positions.set(key, this.keys.length);
       const plain = expression.kind === 'Column' && this.inputIds.has(expression.id);
-      if (padded) this.keys.push({ column: newColumn(plain ? expression.name : name, expression.type, true), expression });
+      if (padded)
+        this.keys.push({ column: newColumn(plain ? expression.name : name, expression.type, true), expression });
       else this.keys.push(plain ? passThrough(expression) : define(name, expression));
     }
     return this.positions.get(key) as number;
@@ -68,7 +72,10 @@ export class Grouping {
     });
     if (rewritten.kind !== 'Subquery') return widened ? { ...rewritten, nullable: true } : rewritten;
     const outer = [...freeColumnsOf(rewritten.plan).values()];
-    return { ...rewritten, plan: rebindPlan(rewritten.plan, new Map(outer.map((column) => [column.id, this.rewrite(column)]))) };
+    return {
+      ...rewritten,
+      plan: rebindPlan(rewritten.plan, new Map(outer.map((column) => [column.id, this.rewrite(column)]))),
+    };
   };
 
   private rewriteColumn(column: Column): Expression {
@@ -77,21 +84,34 @@ export class Grouping {
     if (!this.inputIds.has(column.id)) return column;
     const name = quoteName(column.name);
     if (this.keys.length === 0) {
-      throw new RiffleError('MISSING_GROUP_BY', `The query aggregates all its rows, so ${name} must be in an aggregate or in a GROUP BY.`);
+      throw new RiffleError(
+        'MISSING_GROUP_BY',
+        `The query aggregates all its rows, so ${name} must be in an aggregate or in a GROUP BY.`,
+      );
     }
-    throw new RiffleError('MISSING_AGGREGATION', `${name} is neither in GROUP BY nor in an aggregate. For any one of its values, use any_value().`);
+    throw new RiffleError(
+      'MISSING_AGGREGATION',
+      `${name} is neither in GROUP BY nor in an aggregate. For any one of its values, use any_value().`,
+    );
   }
 
   private groupingValue({ call, args }: GroupingCall): Expression {
     if (!this.sets) throw needsGroupingSets(call);
     const { span } = call;
-    const positions = args.map((arg) => this.positions.get(expressionKey(arg)) ?? this.keys.findIndex(({ column }) => column === arg));
+    const positions = args.map(
+      (arg) => this.positions.get(expressionKey(arg)) ?? this.keys.findIndex(({ column }) => column === arg),
+    );
     if (call.name === 'grouping_id') {
       const all = positions.length === this.keys.length && positions.every((position, at) => position === at);
       if (all || args.length === 0) return this.groupingId;
-      throw new RiffleError('GROUPING_ID_COLUMN_MISMATCH', 'grouping_id takes all the grouping columns, in their order.', { span });
+      throw new RiffleError(
+        'GROUPING_ID_COLUMN_MISMATCH',
+        'grouping_id takes all the grouping columns, in their order.',
+        { span },
+      );
     }
-    if (positions[0] < 0) throw new RiffleError('GROUPING_COLUMN_MISMATCH', 'grouping takes one of the grouping columns.', { span });
+    if (positions[0] < 0)
+      throw new RiffleError('GROUPING_COLUMN_MISMATCH', 'grouping takes one of the grouping columns.', { span });
     const shifted = apply('>>', [this.groupingId, literal(this.keys.length - 1 - positions[0], INT)], this.context);
     return castTo(apply('&', [shifted, literal(1n, BIGINT)], this.context), TINYINT);
   }
@@ -101,15 +121,27 @@ export class Grouping {
     const { keys, sets, input, aggregation } = this;
     if (!sets) return { kind: 'Aggregate', keys, aggregates: aggregation.calls, child: input };
     const used = new Map<number, Column>();
-    for (const { args, filter } of aggregation.calls) for (const arg of filter ? [...args, filter] : args) columnsUsedBy(arg, used);
+    for (const { args, filter } of aggregation.calls)
+      for (const arg of filter ? [...args, filter] : args) columnsUsedBy(arg, used);
     const carried = [...used.values()].filter(({ id }) => this.inputIds.has(id));
     const copies = carried.map(({ name, type, nullable }) => newColumn(name, type, nullable));
-    const ids = sets.map((set) => BigInt.asIntN(64, keys.reduce((id, _, at) => id * 2n + (set.has(at) ? 0n : 1n), 0n)));
+    const ids = sets.map((set) =>
+      BigInt.asIntN(
+        64,
+        keys.reduce((id, _, at) => id * 2n + (set.has(at) ? 0n : 1n), 0n),
+      ),
+    );
     // A set that is listed twice gives its rows twice.
     const repeats = new Set(ids).size < ids.length ? [newColumn('_gen_grouping_pos', INT, false)] : [];
     const grouped = [...keys.map(({ column }) => column), this.groupingId, ...repeats];
-    const computed = keys.map(({ column, expression }) => (expression.kind === 'Column' && this.inputIds.has(expression.id) ? passThrough(expression) : define(column.name, expression)));
-    const projections = [...new Map([...carried.map(passThrough), ...computed].map((item) => [item.column.id, item])).values()];
+    const computed = keys.map(({ column, expression }) =>
+      expression.kind === 'Column' && this.inputIds.has(expression.id)
+        ? passThrough(expression)
+        : define(column.name, expression),
+    );
+    const projections = [
+      ...new Map([...carried.map(passThrough), ...computed].map((item) => [item.column.id, item])).values(),
+    ];
     const rows = sets.map((set, index) => [
       ...carried,
       ...computed.map(({ column }, at) => (set.has(at) ? column : literal(null, column.type))),
@@ -121,7 +153,12 @@ export class Grouping {
       kind: 'Aggregate',
       keys: grouped.map(passThrough),
       aggregates: aggregation.calls.map((call) => mapCall(call, (arg) => rebind(arg, bindings))),
-      child: { kind: 'Expand', output: [...copies, ...grouped], rows, child: { kind: 'Project', projections, child: input } },
+      child: {
+        kind: 'Expand',
+        output: [...copies, ...grouped],
+        rows,
+        child: { kind: 'Project', projections, child: input },
+      },
     };
   }
 }

@@ -18,7 +18,9 @@ export function resolveHint(node: Syntax.Hinted, environment: Environment): Rela
     const input = resolveRelation(child, environment);
     return { ...input, plan: { kind: 'BroadcastHint', child: input.plan } };
   }
-  const names = args.map((arg) => (arg.kind === 'Name' ? arg.parts[arg.parts.length - 1] : arg.kind === 'Literal' ? String(arg.value) : ''));
+  const names = args.map((arg) =>
+    arg.kind === 'Name' ? arg.parts[arg.parts.length - 1] : arg.kind === 'Literal' ? String(arg.value) : '',
+  );
   const broadcast = new Set([...(environment.broadcast ?? []), ...names.map((table) => table.toLowerCase())]);
   return resolveRelation(child, { ...environment, broadcast });
 }
@@ -34,5 +36,8 @@ function repartitionOf({ name, args, child, span }: Syntax.Hinted): Syntax.Repar
   }
   if (keys.length === 0) return { ...node, by: { kind: 'roundRobin' } };
   if (name !== 'REPARTITION_BY_RANGE') return { ...node, by: { kind: 'hash', keys } };
-  return { ...node, by: { kind: 'range', keys: keys.map((expression) => ({ expression, descending: false, nullsFirst: true })) } };
+  return {
+    ...node,
+    by: { kind: 'range', keys: keys.map((expression) => ({ expression, descending: false, nullsFirst: true })) },
+  };
 }

@@ -21,10 +21,19 @@ export function resolveJoin(node: Syntax.Join, environment: Environment): Relati
     ? resolveCorrelated(node.right, scopeOf(left, environment, 'this place'))
     : { relation: resolveRelation(node.right, environment), uses: [] };
   const type = node.type === 'cross' ? 'inner' : node.type;
-  const sides = { kind: 'Join', type, left: left.plan, right: right.plan, ...(uses.length > 0 && { lateral: true }) } as const;
+  const sides = {
+    kind: 'Join',
+    type,
+    left: left.plan,
+    right: right.plan,
+    ...(uses.length > 0 && { lateral: true }),
+  } as const;
   const keys = node.natural ? sharedNames(left, right) : node.using;
   if (keys) return joinUsing(sides, keys, left, right, environment);
-  const both = { columns: [...left.columns, ...right.columns], hidden: [...(left.hidden ?? []), ...(right.hidden ?? [])] };
+  const both = {
+    columns: [...left.columns, ...right.columns],
+    hidden: [...(left.hidden ?? []), ...(right.hidden ?? [])],
+  };
   const condition = node.condition && resolveCondition(node.condition, scopeOf(both, environment, 'a join condition'));
   const plan = asGenerate({ ...sides, condition });
   const current = currentColumns(plan);
@@ -45,22 +54,41 @@ function currentColumns(plan: LogicalPlan): (entries: readonly NamedColumn[]) =>
   return (entries) =>
     entries
       .filter(({ column }) => output.has(column.id))
-      .map((entry) => (output.get(entry.column.id) === entry.column ? entry : { ...entry, column: output.get(entry.column.id) as Column }));
+      .map((entry) =>
+        output.get(entry.column.id) === entry.column
+          ? entry
+          : { ...entry, column: output.get(entry.column.id) as Column },
+      );
 }
 
 function sharedNames(left: Relation, right: Relation): string[] {
-  const names = left.columns.map(({ name }) => name).filter((name) => right.columns.some((entry) => sameName(entry.name, name)));
+  const names = left.columns
+    .map(({ name }) => name)
+    .filter((name) => right.columns.some((entry) => sameName(entry.name, name)));
   return [...new Set(names)];
 }
 
 function usingColumn(name: string, { columns }: Relation, side: string): NamedColumn {
   const match = matchColumn({ kind: 'Name', parts: [name] }, { columns });
   if (match) return match.entry;
-  const suggestions = nearNames(name, columns.map((entry) => entry.name));
-  throw new RiffleError('UNRESOLVED_USING_COLUMN_FOR_JOIN', `The ${side} side of the join has no column ${quoteName(name)}.`, { suggestions });
+  const suggestions = nearNames(
+    name,
+    columns.map((entry) => entry.name),
+  );
+  throw new RiffleError(
+    'UNRESOLVED_USING_COLUMN_FOR_JOIN',
+    `The ${side} side of the join has no column ${quoteName(name)}.`,
+    { suggestions },
+  );
 }
 
-function joinUsing(sides: Join, names: readonly string[], left: Relation, right: Relation, environment: Environment): Relation {
+function joinUsing(
+  sides: Join,
+  names: readonly string[],
+  left: Relation,
+  right: Relation,
+  environment: Environment,
+): Relation {
   const { context } = environment.analysis;
   const leftKeys = names.map((name) => usingColumn(name, left, 'left'));
   const rightKeys = names.map((name) => usingColumn(name, right, 'right'));
@@ -68,11 +96,15 @@ function joinUsing(sides: Join, names: readonly string[], left: Relation, right:
   const join: Join = { ...sides, condition: names.length > 0 ? and(equalities) : undefined };
   const current = currentColumns(join);
   const [lefts, rights] = [current(leftKeys), current(rightKeys)];
-  const others = current([...left.columns, ...right.columns].filter((entry) => !leftKeys.includes(entry) && !rightKeys.includes(entry)));
+  const others = current(
+    [...left.columns, ...right.columns].filter((entry) => !leftKeys.includes(entry) && !rightKeys.includes(entry)),
+  );
   const hidden = current([...(left.hidden ?? []), ...(right.hidden ?? [])]);
   if (join.type === 'right') return { plan: join, columns: [...rights, ...others], hidden: [...lefts, ...hidden] };
   if (join.type !== 'full') return { plan: join, columns: [...lefts, ...others], hidden: [...rights, ...hidden] };
-  const merged = lefts.map(({ name, column }, at) => define(name, apply('coalesce', [column, rights[at].column], context)));
+  const merged = lefts.map(({ name, column }, at) =>
+    define(name, apply('coalesce', [column, rights[at].column], context)),
+  );
   const columns = [...merged.map(({ column }) => named(column)), ...others];
   return { plan: extend(join, merged), columns, hidden: [...lefts, ...rights, ...hidden] };
 }

@@ -34,13 +34,20 @@ function unmentioned({ columns }: Relation, expressions: readonly Expression[]):
 function pivotValue(node: Syntax.Expression, { type }: Expression, scope: Scope): NamedExpression {
   const { context } = scope.environment.analysis;
   const { expression, name } = resolveExpression(node, scope);
-  if (!isConstant(expression)) throw new RiffleError('NON_LITERAL_PIVOT_VALUES', 'The values of PIVOT must be constants.');
+  if (!isConstant(expression))
+    throw new RiffleError('NON_LITERAL_PIVOT_VALUES', 'The values of PIVOT must be constants.');
   if (!canCast(expression.type, type)) {
-    throw new RiffleError('PIVOT_VALUE_DATA_TYPE_MISMATCH', `The pivot column is ${sqlType(type)}, but this value is ${sqlType(expression.type)}.`);
+    throw new RiffleError(
+      'PIVOT_VALUE_DATA_TYPE_MISMATCH',
+      `The pivot column is ${sqlType(type)}, but this value is ${sqlType(expression.type)}.`,
+    );
   }
   const value = evaluateConstant(expression, context);
   const text = value === null ? 'null' : castText(expression.type, context)(value);
-  return { name: node.kind === 'Alias' ? (name as string) : text, expression: literal(evaluateConstant(castTo(expression, type), context), type) };
+  return {
+    name: node.kind === 'Alias' ? (name as string) : text,
+    expression: literal(evaluateConstant(castTo(expression, type), context), type),
+  };
 }
 
 export function resolvePivot(node: Syntax.Pivot, environment: Environment): Relation {
@@ -49,12 +56,15 @@ export function resolvePivot(node: Syntax.Pivot, environment: Environment): Rela
   const input = resolveRelation(node.child, environment);
   const scope = scopeOf(input, environment, 'this place');
   const { expression: column } = resolveExpression(node.column, scope);
-  if (!isOrderable(column.type)) throw new RiffleError('INCOMPARABLE_PIVOT_COLUMN', `PIVOT cannot compare values of ${sqlType(column.type)}.`);
+  if (!isOrderable(column.type))
+    throw new RiffleError('INCOMPARABLE_PIVOT_COLUMN', `PIVOT cannot compare values of ${sqlType(column.type)}.`);
   const written = new Aggregation(scope.sources[0]);
   const aggregates = node.aggregates.map((aggregate): Resolved => {
     const resolved = resolveExpression(aggregate, { ...scope, aggregation: written });
     if (!usesAny(resolved.expression, outputIds(input.plan))) return resolved;
-    throw new RiffleError('PIVOT_REQUIRES_AGGREGATE', 'PIVOT can use a column only inside an aggregate.', { span: aggregate.span });
+    throw new RiffleError('PIVOT_REQUIRES_AGGREGATE', 'PIVOT can use a column only inside an aggregate.', {
+      span: aggregate.span,
+    });
   });
   const inputs = written.calls.flatMap(({ args, filter }) => (filter ? [...args, filter] : args));
   const keys = node.groupBy ? resolveAll(node.groupBy, scope) : unmentioned(input, [column, ...inputs]);
@@ -66,12 +76,20 @@ export function resolvePivot(node: Syntax.Pivot, environment: Environment): Rela
     const value = at(valueNode.span, () => pivotValue(valueNode, column, scope));
     const matches = apply('<=>', [column, value.expression], context);
     const restrict = (call: AggregateCall): Column =>
-      aggregation.add({ ...call, column: newColumn(call.column.name, call.column.type, call.column.nullable), filter: and(call.filter ? [matches, call.filter] : [matches]) });
+      aggregation.add({
+        ...call,
+        column: newColumn(call.column.name, call.column.type, call.column.nullable),
+        filter: and(call.filter ? [matches, call.filter] : [matches]),
+      });
     const bindings = new Map(written.calls.map((call) => [call.column.id, restrict(call)]));
     return aggregates.map((aggregate): NamedExpression => {
       const name = aggregates.length === 1 ? value.name : `${value.name}_${nameOf(aggregate)}`;
       const result = substitute(aggregate.expression, bindings);
-      if (!emptyIsNull || written.calls.some((call) => call.column === aggregate.expression && NULL_WHEN_EMPTY.has(call.name))) return { name, expression: result };
+      if (
+        !emptyIsNull ||
+        written.calls.some((call) => call.column === aggregate.expression && NULL_WHEN_EMPTY.has(call.name))
+      )
+        return { name, expression: result };
       const when = apply('>', [restrict(COUNT_ROWS), literal(0n, BIGINT)], context);
       return { name, expression: caseOf([{ when, result }]) };
     });
@@ -97,17 +115,34 @@ export function resolveUnpivot(node: Syntax.Unpivot, environment: Environment): 
   const given = node.ids && resolveAll(node.ids, scope);
   const groups =
     node.groups?.map(({ columns, alias }) => ({ items: resolveAll(columns, scope), alias })) ??
-    unmentioned(input, (given ?? []).map(({ expression }) => expression)).map((item) => ({ items: [item], alias: undefined }));
-  const ids = given ?? unmentioned(input, groups.flatMap(({ items }) => items.map(({ expression }) => expression)));
-  if (groups.length === 0) throw new RiffleError('UNPIVOT_REQUIRES_VALUE_COLUMNS', 'UNPIVOT needs at least one column to turn into rows.');
+    unmentioned(
+      input,
+      (given ?? []).map(({ expression }) => expression),
+    ).map((item) => ({ items: [item], alias: undefined }));
+  const ids =
+    given ??
+    unmentioned(
+      input,
+      groups.flatMap(({ items }) => items.map(({ expression }) => expression)),
+    );
+  if (groups.length === 0)
+    throw new RiffleError('UNPIVOT_REQUIRES_VALUE_COLUMNS', 'UNPIVOT needs at least one column to turn into rows.');
   if (groups.some(({ items }) => items.length !== valueNames.length)) {
     throw new RiffleError('UNPIVOT_VALUE_SIZE_MISMATCH', `Each entry of UNPIVOT needs ${valueNames.length} columns.`);
   }
   const values = valueNames.map((name, index) => {
     const types = groups.map(({ items }) => items[index].expression.type);
     const type = commonTypeWithoutStrings(types);
-    if (type) return newColumn(name, type, groups.some(({ items }) => items[index].expression.nullable));
-    throw new RiffleError('UNPIVOT_VALUE_DATA_TYPE_MISMATCH', `UNPIVOT cannot put ${[...new Set(types.map(sqlType))].join(' and ')} in one column.`);
+    if (type)
+      return newColumn(
+        name,
+        type,
+        groups.some(({ items }) => items[index].expression.nullable),
+      );
+    throw new RiffleError(
+      'UNPIVOT_VALUE_DATA_TYPE_MISMATCH',
+      `UNPIVOT cannot put ${[...new Set(types.map(sqlType))].join(' and ')} in one column.`,
+    );
   });
   const rows = groups.map(({ items, alias }) => [
     ...ids.map(({ expression }) => expression),
@@ -115,7 +150,12 @@ export function resolveUnpivot(node: Syntax.Unpivot, environment: Environment): 
     ...items.map(({ expression }, index) => castTo(expression, values[index].type)),
   ]);
   const kept = ids.map(({ name, expression }) => newColumn(name, expression.type, expression.nullable));
-  const child: LogicalPlan = { kind: 'Expand', output: [...kept, newColumn(variableName, STRING, false), ...values], rows, child: input.plan };
+  const child: LogicalPlan = {
+    kind: 'Expand',
+    output: [...kept, newColumn(variableName, STRING, false), ...values],
+    rows,
+    child: input.plan,
+  };
   if (node.includeNulls) return relationOf(child);
   const condition = or(values.map((value) => apply('isnotnull', [value], environment.analysis.context)));
   return relationOf({ kind: 'Filter', condition, child });

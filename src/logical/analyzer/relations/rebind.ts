@@ -10,4 +10,6 @@ export const rebind = (expression: Expression, bindings: Bindings): Expression =
   );
 
 export const rebindPlan = (plan: LogicalPlan, bindings: Bindings): LogicalPlan =>
-  bindings.size === 0 ? plan : transformUp(plan, (node) => mapExpressions(node, (expression) => rebind(expression, bindings)));
+  bindings.size === 0
+    ? plan
+    : transformUp(plan, (node) => mapExpressions(node, (expression) => rebind(expression, bindings)));

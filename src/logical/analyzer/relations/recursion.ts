@@ -23,7 +23,10 @@ class SelfReference {
 }
 
 /** Gives where the plan reads the table, or else its meaning. */
-function withoutItself(table: Syntax.CommonTable, resolve: (read: CommonTableReader) => Relation): Relation | SelfReference {
+function withoutItself(
+  table: Syntax.CommonTable,
+  resolve: (read: CommonTableReader) => Relation,
+): Relation | SelfReference {
   try {
     const relation = resolve((span) => {
       throw new SelfReference(table, span);
@@ -46,19 +49,34 @@ export function resolveRecursive(table: Syntax.CommonTable, outside: Environment
     throw new RiffleError('UNION_NOT_SUPPORTED_IN_RECURSIVE_CTE', 'A recursive CTE takes UNION ALL, not UNION.');
   }
   const malformed = ({ span }: SelfReference): RiffleError =>
-    new RiffleError('INVALID_RECURSIVE_CTE', `${quoteName(table.name)} must be a query that does not read it, UNION ALL, and one that does.`, { span });
+    new RiffleError(
+      'INVALID_RECURSIVE_CTE',
+      `${quoteName(table.name)} must be a query that does not read it, UNION ALL, and one that does.`,
+      { span },
+    );
   if (body.kind !== 'Union') throw malformed(plain);
   const resolvePart = (part: Syntax.Plan, read: CommonTableReader): Relation =>
-    resolveRelation(part, wrappers.reduce((environment, node) => defineTables(node, environment).environment, withCommonTable(outside, table.name, read)));
+    resolveRelation(
+      part,
+      wrappers.reduce(
+        (environment, node) => defineTables(node, environment).environment,
+        withCommonTable(outside, table.name, read),
+      ),
+    );
   const starts = body.children.slice(0, -1);
-  const anchor = withoutItself(table, (read) => resolvePart(starts.length === 1 ? starts[0] : { kind: 'Union', children: starts }, read));
+  const anchor = withoutItself(table, (read) =>
+    resolvePart(starts.length === 1 ? starts[0] : { kind: 'Union', children: starts }, read),
+  );
   if (anchor instanceof SelfReference) throw malformed(anchor);
 
   const id = nextId();
   const fields = anchor.columns.map(({ name, column }) => ({ name, type: column.type, nullable: true }));
   let reads = 0;
   const step = resolvePart(body.children[starts.length], (span) => {
-    if (++reads > 1) throw new RiffleError('INVALID_RECURSIVE_REFERENCE.NUMBER', 'A recursive CTE may read itself only once.', { span });
+    if (++reads > 1)
+      throw new RiffleError('INVALID_RECURSIVE_REFERENCE.NUMBER', 'A recursive CTE may read itself only once.', {
+        span,
+      });
     return relationOf({ kind: 'WorkingTable', id, ...scanOf(fields) });
   });
   checkPlace(step.plan, id);
@@ -82,7 +100,8 @@ export function resolveRecursive(table: Syntax.CommonTable, outside: Environment
 
 /** Rounds add up to the right answer only where each new row counts on its own. */
 function checkPlace(plan: LogicalPlan, id: number): void {
-  const reads = (node: LogicalPlan): boolean => somePlan(node, (inner) => inner.kind === 'WorkingTable' && inner.id === id);
+  const reads = (node: LogicalPlan): boolean =>
+    somePlan(node, (inner) => inner.kind === 'WorkingTable' && inner.id === id);
   const barred: LogicalPlan[] = [];
   if (plan.kind === 'Aggregate' && plan.aggregates.length > 0) barred.push(plan.child);
   if (plan.kind === 'Join' && plan.type !== 'inner' && plan.type !== 'right') barred.push(plan.right);

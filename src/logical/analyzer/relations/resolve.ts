@@ -4,7 +4,14 @@ import type * as Syntax from '../../syntax/index.js';
 import type { Environment } from '../environment.js';
 import { type Relation, relationOf } from '../relation.js';
 import { resolveFilter, resolveLimit, resolveRepartition, resolveSample, resolveSort } from './clauses.js';
-import { resolveDrop, resolveDropNulls, resolveFillNulls, resolveRename, resolveReplace, resolveWithColumns } from './columns.js';
+import {
+  resolveDrop,
+  resolveDropNulls,
+  resolveFillNulls,
+  resolveRename,
+  resolveReplace,
+  resolveWithColumns,
+} from './columns.js';
 import { renameColumns, resolveWith } from './common-tables.js';
 import { resolveLateralView, resolveTableFunction } from './generators.js';
 import { resolveHint } from './hints.js';

@@ -34,7 +34,14 @@ export class SelectList {
       for (const resolved of this.resolveItem(node, { ...scope, stages, lateral })) {
         const { expression, qualifier } = resolved;
         const aliased = node.kind === 'Alias';
-        this.items.push({ name: nameOf(resolved), qualifier, aliased, span: node.span, written: expression, expression });
+        this.items.push({
+          name: nameOf(resolved),
+          qualifier,
+          aliased,
+          span: node.span,
+          written: expression,
+          expression,
+        });
       }
     }
   }
@@ -51,7 +58,9 @@ export class SelectList {
       const found = this.items.filter((item) => (item.aliased || !item.qualifier) && sameName(item.name, first));
       if (found.length === 0) return undefined;
       if (found.length > 1) {
-        throw new RiffleError(ambiguity, `${found.length} items of the select list are named ${quoteName(first)}.`, { span: name.span });
+        throw new RiffleError(ambiguity, `${found.length} items of the select list are named ${quoteName(first)}.`, {
+          span: name.span,
+        });
       }
       const base = { expression: use(found[0]), name: first, text: () => `lateralAliasReference(${first})` };
       return withFields(base, fields, name, this.scope.environment);

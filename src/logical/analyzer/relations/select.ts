@@ -47,14 +47,31 @@ class Selection {
   relation(): Relation {
     const { node, input, stages, aggregation, list } = this;
     if (!node.groupBy && !node.having && aggregation.isEmpty) {
-      const relation = projectRelation(stages.build(input.plan, (expression) => expression), list.items);
-      return { ...relation, hidden: node.form === 'pipe' && node.items[0]?.kind === 'Star' ? input.hidden : undefined, beneath: input };
+      const relation = projectRelation(
+        stages.build(input.plan, (expression) => expression),
+        list.items,
+      );
+      return {
+        ...relation,
+        hidden: node.form === 'pipe' && node.items[0]?.kind === 'Star' ? input.hidden : undefined,
+        beneath: input,
+      };
     }
     const keys = node.groupBy ? this.resolveKeys(node.groupBy) : [];
-    const grouping = new Grouping(input.plan, aggregation, keys, node.groupBy?.sets, this.scope.environment.analysis.context);
+    const grouping = new Grouping(
+      input.plan,
+      aggregation,
+      keys,
+      node.groupBy?.sets,
+      this.scope.environment.analysis.context,
+    );
     const having = node.having && this.resolveHaving(node.having, grouping);
-    const items = list.items.map((item) => ({ ...item, expression: at(item.span, () => grouping.rewrite(item.expression)) }));
-    const leading = node.form === 'aggregate' ? keys.map((key) => ({ ...key, expression: grouping.rewrite(key.expression) })) : [];
+    const items = list.items.map((item) => ({
+      ...item,
+      expression: at(item.span, () => grouping.rewrite(item.expression)),
+    }));
+    const leading =
+      node.form === 'aggregate' ? keys.map((key) => ({ ...key, expression: grouping.rewrite(key.expression) })) : [];
     const plan = stages.build(grouping.plan(), grouping.rewrite, having);
     return { ...projectRelation(plan, [...leading, ...items]), beneath: input, grouping };
   }
@@ -69,13 +86,20 @@ class Selection {
       matchColumn(name, this.input) !== undefined || this.list.items.some((item) => sameName(item.name, 'all'));
     if (visible && !sets && keys.length === 1 && isAll(first) && !named(first)) return this.allKeys();
     const aliases = this.list.aliases('AMBIGUOUS_COLUMN_REFERENCE', (item) => this.asKey(item, 'GROUP_BY_AGGREGATE'));
-    const scope: Scope = { ...scopeOf(this.input, this.scope.environment, 'GROUP BY'), lateral: visible ? aliases : undefined };
+    const scope: Scope = {
+      ...scopeOf(this.input, this.scope.environment, 'GROUP BY'),
+      lateral: visible ? aliases : undefined,
+    };
     return keys.flatMap((key) =>
       at(key.span, () => {
         const position = ordinals ? ordinalOf(key) : undefined;
         if (position !== undefined) return [this.keyAt(position)];
         const resolved = key.kind === 'Star' ? expandStar(key, scope) : [resolveExpression(key, scope)];
-        return resolved.map((item) => ({ name: nameOf(item), qualifier: item.qualifier, expression: groupable(item.expression) }));
+        return resolved.map((item) => ({
+          name: nameOf(item),
+          qualifier: item.qualifier,
+          expression: groupable(item.expression),
+        }));
       }),
     );
   }
@@ -96,17 +120,28 @@ class Selection {
     const needs = this.stages.dependencies(written);
     if (needs.size === 0) return groupable(written);
     if (needs.has('Window') || needs.has('Generate')) {
-      throw new RiffleError('UNSUPPORTED_EXPR_FOR_OPERATOR', `GROUP BY comes before window functions and generators, so it cannot use ${name}.`);
+      throw new RiffleError(
+        'UNSUPPORTED_EXPR_FOR_OPERATOR',
+        `GROUP BY comes before window functions and generators, so it cannot use ${name}.`,
+      );
     }
-    throw new RiffleError('UNSUPPORTED_FEATURE.LATERAL_COLUMN_ALIAS_IN_GROUP_BY', `GROUP BY cannot use ${name}, which uses another alias.`);
+    throw new RiffleError(
+      'UNSUPPORTED_FEATURE.LATERAL_COLUMN_ALIAS_IN_GROUP_BY',
+      `GROUP BY cannot use ${name}, which uses another alias.`,
+    );
   }
 
   private allKeys(): NamedExpression[] {
     const { items } = this.list;
-    const plain = items.filter(({ written }) => !this.aggregates(written) && this.stages.dependencies(written).size === 0);
+    const plain = items.filter(
+      ({ written }) => !this.aggregates(written) && this.stages.dependencies(written).size === 0,
+    );
     const ids = outputIds(this.input.plan);
     if (plain.length === 0 && items.some(({ written }) => [...columnsOf(written).keys()].some((id) => ids.has(id)))) {
-      throw new RiffleError('UNRESOLVED_ALL_IN_GROUP_BY', 'GROUP BY ALL finds no item without an aggregate. List the keys.');
+      throw new RiffleError(
+        'UNRESOLVED_ALL_IN_GROUP_BY',
+        'GROUP BY ALL finds no item without an aggregate. List the keys.',
+      );
     }
     return plain.map(({ name, written }) => ({ name, expression: groupable(written) }));
   }
@@ -126,6 +161,10 @@ class Selection {
 }
 
 function groupable(expression: Expression): Expression {
-  if (!containsType(expression.type, ({ kind }) => kind === 'interval') || expression.type.kind === 'interval') return expression;
-  throw new RiffleError('GROUP_EXPRESSION_TYPE_IS_NOT_ORDERABLE', 'A value that holds a mixed interval cannot be a key.');
+  if (!containsType(expression.type, ({ kind }) => kind === 'interval') || expression.type.kind === 'interval')
+    return expression;
+  throw new RiffleError(
+    'GROUP_EXPRESSION_TYPE_IS_NOT_ORDERABLE',
+    'A value that holds a mixed interval cannot be a key.',
+  );
 }

@@ -11,16 +11,28 @@ import type * as Syntax from '../../syntax/index.js';
 import type { Environment } from '../environment.js';
 import { requireColumn } from '../expressions/names.js';
 import { castTo, NULL } from '../expressions/typing.js';
-import { asExpression, type NamedExpression, positionalPlan, type Relation, relationOf, sameName } from '../relation.js';
+import {
+  asExpression,
+  type NamedExpression,
+  positionalPlan,
+  type Relation,
+  relationOf,
+  sameName,
+} from '../relation.js';
 import { resolveRelation } from './resolve.js';
 
 function rejectMaps(columns: readonly Column[], operation: string): void {
   const map = columns.find(({ type }) => containsType(type, ({ kind }) => kind === 'map'));
   if (!map) return;
-  throw new RiffleError('UNSUPPORTED_FEATURE.SET_OPERATION_ON_MAP_TYPE', `${operation} cannot compare ${quoteName(map.name)}, which holds a MAP.`);
+  throw new RiffleError(
+    'UNSUPPORTED_FEATURE.SET_OPERATION_ON_MAP_TYPE',
+    `${operation} cannot compare ${quoteName(map.name)}, which holds a MAP.`,
+  );
 }
 
-const uniqueColumns = (entries: Relation['columns']): Column[] => [...new Map(entries.map(({ column }) => [column.id, column])).values()];
+const uniqueColumns = (entries: Relation['columns']): Column[] => [
+  ...new Map(entries.map(({ column }) => [column.id, column])).values(),
+];
 
 export function distinct({ plan, columns }: Relation): Relation {
   const keys = uniqueColumns(columns);
@@ -36,9 +48,16 @@ export function resolveDistinct(node: Syntax.Distinct, environment: Environment)
   const firsts = new Map<number, AggregateCall>();
   for (const column of uniqueColumns(input.columns).filter(({ id }) => !keys.some((key) => key.id === id))) {
     const options = { ignoreNulls: false, withinGroup: [] };
-    firsts.set(column.id, { column: newColumn(column.name, column.type, true), name: 'first', args: [column], distinct: false, options });
+    firsts.set(column.id, {
+      column: newColumn(column.name, column.type, true),
+      name: 'first',
+      args: [column],
+      distinct: false,
+      options,
+    });
   }
-  if (keys.length === 0) return { plan: { kind: 'Limit', limit: 1, offset: 0, child: input.plan }, columns: input.columns };
+  if (keys.length === 0)
+    return { plan: { kind: 'Limit', limit: 1, offset: 0, child: input.plan }, columns: input.columns };
   return {
     plan: { kind: 'Aggregate', keys: keys.map(passThrough), aggregates: [...firsts.values()], child: input.plan },
     columns: input.columns.map((entry) => ({ ...entry, column: firsts.get(entry.column.id)?.column ?? entry.column })),
@@ -53,7 +72,10 @@ export interface Operand {
 export const operandOf = ({ plan, columns }: Relation): Operand => ({ plan, items: columns.map(asExpression) });
 
 export const castOperand = ({ plan, items }: Operand, types: readonly DataType[]): LogicalPlan =>
-  positionalPlan(plan, items.map(({ name, expression }, at) => ({ name, expression: castTo(expression, types[at]) })));
+  positionalPlan(
+    plan,
+    items.map(({ name, expression }, at) => ({ name, expression: castTo(expression, types[at]) })),
+  );
 
 export function commonTypes(operation: string, operands: readonly Operand[]): DataType[] {
   const width = operands[0].items.length;
@@ -76,7 +98,10 @@ function alignByName(inputs: readonly Relation[], allowMissing: boolean): Operan
   for (const { columns } of inputs) {
     for (const entry of columns) {
       if (columns.some((other) => other !== entry && sameName(other.name, entry.name))) {
-        throw new RiffleError('COLUMN_ALREADY_EXISTS', `An input of unionByName has two columns named ${quoteName(entry.name)}.`);
+        throw new RiffleError(
+          'COLUMN_ALREADY_EXISTS',
+          `An input of unionByName has two columns named ${quoteName(entry.name)}.`,
+        );
       }
       if (!names.some((name) => sameName(name, entry.name))) names.push(entry.name);
     }
@@ -97,11 +122,20 @@ export function resolveUnion(node: Syntax.Union, environment: Environment): Rela
   const operands = node.byName ? alignByName(inputs, node.byName.allowMissing) : inputs.map(operandOf);
   const types = commonTypes('UNION', operands);
   const children = operands.map((operand) => castOperand(operand, types));
-  const output = operands[0].items.map(({ name }, at) => newColumn(name, types[at], children.some((child) => outputOf(child)[at].nullable)));
+  const output = operands[0].items.map(({ name }, at) =>
+    newColumn(
+      name,
+      types[at],
+      children.some((child) => outputOf(child)[at].nullable),
+    ),
+  );
   return relationOf({ kind: 'Union', output, children });
 }
 
-export function resolveSetOperation({ operator, all, ...node }: Syntax.SetOperation, environment: Environment): Relation {
+export function resolveSetOperation(
+  { operator, all, ...node }: Syntax.SetOperation,
+  environment: Environment,
+): Relation {
   const operands = [node.left, node.right].map((side) => operandOf(resolveRelation(side, environment)));
   const types = commonTypes(operator.toUpperCase(), operands);
   const [left, right] = operands.map((operand) => castOperand(operand, types));

@@ -67,12 +67,18 @@ export class Stages {
       this.steps
         .filter((_, at) => ranks[at] === rank)
         .map((step) => mapExpressions(step, rewrite) as Step)
-        .reduce((below, step) => (step.kind === 'Project' ? extend(below, step.projections) : { ...step, child: below }), child);
+        .reduce(
+          (below, step) => (step.kind === 'Project' ? extend(below, step.projections) : { ...step, child: below }),
+          child,
+        );
     let plan = stack(input, 0);
     if (having) {
       const needs = this.dependencies(having);
       if (needs.has('Window') || needs.has('Generate')) {
-        throw new RiffleError('UNSUPPORTED_EXPR_FOR_OPERATOR', 'HAVING comes before window functions and generators, so it cannot use them.');
+        throw new RiffleError(
+          'UNSUPPORTED_EXPR_FOR_OPERATOR',
+          'HAVING comes before window functions and generators, so it cannot use them.',
+        );
       }
       plan = { kind: 'Filter', condition: having, child: plan };
     }

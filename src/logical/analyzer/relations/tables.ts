@@ -13,12 +13,20 @@ import { localRelation, scanOf } from './values.js';
 
 const FORMATS: readonly FormatName[] = ['parquet', 'csv', 'json', 'arrow', 'text'];
 
-export const formatNamed = (name: string): FormatName | undefined => FORMATS.find((format) => format === name.toLowerCase());
+export const formatNamed = (name: string): FormatName | undefined =>
+  FORMATS.find((format) => format === name.toLowerCase());
 
 /** A relation under a new name, which hides everything within it. */
-export function qualify({ plan, columns }: Relation, qualifier: readonly string[], { broadcast }: Environment): Relation {
+export function qualify(
+  { plan, columns }: Relation,
+  qualifier: readonly string[],
+  { broadcast }: Environment,
+): Relation {
   const hinted = qualifier.length > 0 && broadcast?.has(qualifier[qualifier.length - 1].toLowerCase());
-  return { plan: hinted ? { kind: 'BroadcastHint', child: plan } : plan, columns: columns.map((entry) => ({ ...entry, qualifier })) };
+  return {
+    plan: hinted ? { kind: 'BroadcastHint', child: plan } : plan,
+    columns: columns.map((entry) => ({ ...entry, qualifier })),
+  };
 }
 
 export function resolveFiles(files: Syntax.Files, { analysis }: Environment): Relation {
@@ -34,9 +42,14 @@ export function resolveTable({ name, options = {}, span }: Syntax.Table, environ
   const found = analysis.catalog.find(name, lookup);
   if (found) {
     const { object, path } = found;
-    if (environment.views.includes(object)) throw new RiffleError('RECURSIVE_VIEW', `The view ${quotePath(name)} reads itself.`);
+    if (environment.views.includes(object))
+      throw new RiffleError('RECURSIVE_VIEW', `The view ${quotePath(name)} reads itself.`);
     analysis.inputs.add(object);
-    return qualify(throughCache(object, environment, (inner) => resolveObject(object, name, inner)), path, environment);
+    return qualify(
+      throughCache(object, environment, (inner) => resolveObject(object, name, inner)),
+      path,
+      environment,
+    );
   }
   const format = name.length === 2 ? formatNamed(name[0]) : undefined;
   if (!format) throw analysis.catalog.notFound(name, span, commonTables.keys());
@@ -46,15 +59,26 @@ export function resolveTable({ name, options = {}, span }: Syntax.Table, environ
 function resolveObject(object: CatalogObject, name: readonly string[], environment: Environment): Relation {
   if (object.kind === 'view') {
     const { analysis, depth, views } = environment;
-    const inside = { ...rootEnvironment(analysis), depth, views: [...views, object], lookup: { database: object.database } };
+    const inside = {
+      ...rootEnvironment(analysis),
+      depth,
+      views: [...views, object],
+      lookup: { database: object.database },
+    };
     return renameColumns(resolveRelation(object.plan, inside), object.columns, quoteName(name[name.length - 1]));
   }
   const { storage, columns } = object;
-  return storage.kind === 'Files' ? resolveFiles(storage, environment) : relationOf(localRelation(columns, storage.batches, storage.statistics));
+  return storage.kind === 'Files'
+    ? resolveFiles(storage, environment)
+    : relationOf(localRelation(columns, storage.batches, storage.statistics));
 }
 
 /** Reads the cache, if one was asked for. Its query is analyzed on its own, once. */
-export function throughCache(key: CacheKey, environment: Environment, resolve: (environment: Environment) => Relation): Relation {
+export function throughCache(
+  key: CacheKey,
+  environment: Environment,
+  resolve: (environment: Environment) => Relation,
+): Relation {
   const { analysis } = environment;
   const { caches } = analysis.catalog;
   if (!caches.has(key)) return resolve(environment);
@@ -78,17 +102,24 @@ export function noteFrame(node: Syntax.Plan, relation: Relation, { analysis, dep
   else analysis.frames.set(node, [{ relation, depth }]);
 }
 
-function analyzeCached({ analysis: outer, lookup, views }: Environment, resolve: (environment: Environment) => Relation): CacheContent {
+function analyzeCached(
+  { analysis: outer, lookup, views }: Environment,
+  resolve: (environment: Environment) => Relation,
+): CacheContent {
   const analysis: Analysis = { ...outer, sources: new Set(), inputs: new Set(), shared: [], frames: new Map() };
   const relation = resolve({ ...rootEnvironment(analysis), lookup, views });
   const ordinals = new Map(relation.columns.map(({ column }, ordinal) => [column.id, ordinal]));
   const surviving = ({ columns }: Relation): { name: string; ordinal: number }[] =>
-    columns.flatMap(({ name, column }) => (ordinals.has(column.id) ? [{ name, ordinal: ordinals.get(column.id) as number }] : []));
+    columns.flatMap(({ name, column }) =>
+      ordinals.has(column.id) ? [{ name, ordinal: ordinals.get(column.id) as number }] : [],
+    );
   return {
     table: { plan: completePlan(relation, analysis) },
     inputs: analysis.inputs,
     sources: [...analysis.sources],
     qualifiers: relation.columns.map(({ qualifier }) => qualifier),
-    frames: new Map([...analysis.frames].map(([frame, uses]) => [frame, uses.flatMap((use) => surviving(use.relation))])),
+    frames: new Map(
+      [...analysis.frames].map(([frame, uses]) => [frame, uses.flatMap((use) => surviving(use.relation))]),
+    ),
   };
 }

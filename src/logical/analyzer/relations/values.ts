@@ -23,7 +23,11 @@ export const scanOf = (fields: readonly Field[]): { output: Column[]; ordinals: 
   ordinals: fields.map((_, ordinal) => ordinal),
 });
 
-export function localRelation(fields: readonly Field[], batches: readonly Batch[], statistics: TableStatistics): LocalRelation {
+export function localRelation(
+  fields: readonly Field[],
+  batches: readonly Batch[],
+  statistics: TableStatistics,
+): LocalRelation {
   return { kind: 'LocalRelation', ...scanOf(fields), batches, statistics };
 }
 
@@ -35,7 +39,11 @@ export function resolveValues({ rows }: Syntax.Values, environment: Environment)
     new RiffleError(`INVALID_INLINE_TABLE.${condition}`, reason, { span: node?.span });
   const cells = rows.map((row, index) => {
     if (row.length !== rows[0].length) {
-      throw invalid('NUM_COLUMNS_MISMATCH', `Row ${index + 1} of VALUES has ${row.length} values, and the first has ${rows[0].length}.`, row[0]);
+      throw invalid(
+        'NUM_COLUMNS_MISMATCH',
+        `Row ${index + 1} of VALUES has ${row.length} values, and the first has ${rows[0].length}.`,
+        row[0],
+      );
     }
     return row.map((node) => {
       const { expression } = resolveExpression(node, scope);
@@ -53,7 +61,9 @@ export function resolveValues({ rows }: Syntax.Values, environment: Environment)
     return { name: `col${ordinal + 1}`, type, nullable: cells.some((row) => row[ordinal].nullable) };
   });
   const types = fields.map(({ type }) => type);
-  const values = cells.map((row) => row.map((cell, at) => evaluateConstant(castTo(cell, types[at]), environment.analysis.context)));
+  const values = cells.map((row) =>
+    row.map((cell, at) => evaluateConstant(castTo(cell, types[at]), environment.analysis.context)),
+  );
   const batches = [batchOf(types, values)];
   return relationOf(localRelation(fields, batches, statisticsOf(types, batches)));
 }
