@@ -1,0 +1,41 @@
+/** `npm run bench -- [WORKLOAD...] [--only q1,q2] [--runs N] [--json FILE]`: Riffle and DuckDB in turn, with answers checked. */
+import { writeFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { checkAnswer, forDuckDB } from './answers.js';
+import { type Comparison, connectDuckDB, printComparison, printHeading, printSummary, riffle, THREADS, timeInTurn } from './harness.js';
+import { loadDuckDB, loadRiffle, WORKLOADS, type Workload } from './workloads.js';
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { only: { type: 'string' }, runs: { type: 'string', default: '5' }, json: { type: 'string' } },
+});
+
+async function compare(workload: Workload): Promise<Comparison[]> {
+  const session = new riffle.Session({ workers: THREADS, timeZone: 'UTC' });
+  const { connection, close } = await connectDuckDB();
+  await loadRiffle(session, workload);
+  await loadDuckDB(connection, workload);
+  printHeading(workload.title);
+  const comparisons: Comparison[] = [];
+  for (const [name, sql] of workload.queries()) {
+    if (flags.only && !flags.only.split(',').includes(name)) continue;
+    const [ours, theirs] = await timeInTurn([() => session.sql(sql).toArrow(), () => connection.run(forDuckDB(sql))], Number(flags.runs));
+    comparisons.push({ name, ours, theirs });
+    printComparison({ name, ours, theirs });
+    await checkAnswer(session, connection, sql).catch((error) => {
+      console.log(`${name} is WRONG: ${error.message}`);
+      process.exitCode = 1;
+    });
+  }
+  printSummary(comparisons);
+  await session.close();
+  close();
+  return comparisons;
+}
+
+const results: Record<string, Comparison[]> = {};
+for (const name of positionals.length > 0 ? positionals : ['groupby', 'shuffle', 'tpch']) {
+  if (!Object.hasOwn(WORKLOADS, name)) throw new Error(`The workloads are ${Object.keys(WORKLOADS).join(', ')}.`);
+  results[name] = await compare(WORKLOADS[name]);
+}
+if (flags.json) writeFileSync(flags.json, JSON.stringify(results));
