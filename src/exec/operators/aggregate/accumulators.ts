@@ -126,7 +126,7 @@ export class Accumulators {
     const condition = this.present([datum], filter);
     const bounds = ordinalBounds(datum);
     if (bounds) {
-      const offset = state.reserve(8, (of, place) => fn.set(at('i64', of, place), bounds[greatest ? 0 : 1]));
+      const offset = state.reserve(8, (of, place) => program.fn.set(at('i64', of, place), bounds[greatest ? 0 : 1]));
       const best = fn.let(at('i64', entry, offset));
       const candidate = fn.let(ordinalOf(datum));
       const better = greatest ? candidate.gt(best) : candidate.lt(best);
