@@ -1,8 +1,9 @@
-// Builds dist/. `--kernels` stops after the kernels; `--types` adds the declarations.
+// Builds dist/. `--kernels` stops after the generated sources; `--types` adds the declarations.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.mjs';
+import { buildSignatures } from './build-signatures.mjs';
 
 const ENTRIES = {
   index: 'src/api/index.ts',
@@ -14,6 +15,7 @@ const ENTRIES = {
 const BUNDLED = ['chevrotain', 'fastest-levenshtein', 'picocolors', 'string-width'];
 
 await buildKernels();
+await buildSignatures();
 if (!process.argv.includes('--kernels')) {
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   rmSync('dist', { recursive: true, force: true });
@@ -30,6 +32,6 @@ if (!process.argv.includes('--kernels')) {
   });
 }
 if (process.argv.includes('--types')) {
-  const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/types'];
+  const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--stripInternal', '--outDir', 'dist/types'];
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' });
 }

@@ -1,8 +1,14 @@
 /** The package's public interface. Whatever is exported here must keep working in later releases. */
 export { RiffleError } from '../core/errors.js';
+export { Column } from './column/column.js';
+export type { SortOrder } from './column/sort-order.js';
+export { Window, type WindowSpec } from './column/window.js';
 export type { ExplainMode, PlanMetrics, PlanNode } from './explain/index.js';
 export type { CollectOptions, SchemaField, WriteOptions } from './frame/actions.js';
-export { DataFrame } from './frame/data-frame.js';
+export { broadcast, DataFrame } from './frame/data-frame.js';
+export type { GroupedData } from './frame/grouped-data.js';
+export type { JoinType } from './frame/row-types.js';
+export * from './functions/index.js';
 export type { RunOptions } from './runtime.js';
 export { type ReadOptions, Session } from './session.js';
 export type { SessionOptions } from './session-options.js';

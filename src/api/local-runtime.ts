@@ -180,10 +180,7 @@ export class LocalRuntime implements Runtime {
           maxRounds,
           openSource: ({ format, paths, options, schema }) =>
             formats.openSource({ format, paths, options, schema, timeZone, tempDir, signal }),
-          expand: (node) =>
-            node.kind === 'Report'
-              ? runStatement(node.statement, this.host({ signal }))
-              : this.withValues(node, { signal }),
+          expand: (node) => this.expand(node, { signal }),
         });
         read = sources;
         return await action({ plan, context, settings, signal, onProgress }, sources);
@@ -206,6 +203,13 @@ export class LocalRuntime implements Runtime {
       changed = true;
     }
     return changed;
+  }
+
+  private async expand(node: Syntax.Expandable, options: RunOptions): Promise<Syntax.Plan> {
+    if (node.kind === 'Report') return runStatement(node.statement, this.host(options));
+    return node.kind === 'Pivot'
+      ? this.withValues(node, options)
+      : node.planFor(await this.schema(node.child, options));
   }
 
   private async withValues(pivot: Syntax.Pivot, options: RunOptions): Promise<Syntax.Plan> {

@@ -4,6 +4,7 @@ import { BIGINT } from '../core/types.js';
 import type { ArrowTable } from '../formats/arrow/tables.js';
 import type * as Syntax from '../logical/syntax/index.js';
 import { parseSchema, splitName } from '../parser/index.js';
+import type { PlainRow } from './column/types.js';
 import { DataFrame } from './frame/data-frame.js';
 import { LocalRuntime } from './local-runtime.js';
 import type { Parameters, RunOptions, Runtime } from './runtime.js';
@@ -45,7 +46,7 @@ export class Session {
 
   /** From objects, arrays or an Arrow table. The schema is DDL text, such as `'k INT, v ARRAY<STRING>'`. */
   createDataFrame(data: ArrowTable | Iterable<readonly unknown[]>, schema?: string): DataFrame;
-  createDataFrame<Row extends object>(data: Iterable<Row>): DataFrame<Row>;
+  createDataFrame<Row extends object>(data: Iterable<Row>): DataFrame<PlainRow<Row>>;
   createDataFrame(data: Iterable<object>, schema: string): DataFrame;
   createDataFrame(data: ArrowTable | Iterable<object>, schema?: string): DataFrame {
     const fields = schema === undefined ? undefined : parseSchema(schema);

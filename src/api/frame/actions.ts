@@ -7,13 +7,14 @@ import type { FormatName, FormatOptions, SaveMode } from '../../core/source.js';
 import { INT, typeName } from '../../core/types.js';
 import { toArrowTable } from '../../formats/arrow/tables.js';
 import type * as Syntax from '../../logical/syntax/index.js';
+import { call, literal } from '../../parser/expressions/build.js';
+import { requireCount, requireName, requireText } from '../column/arguments.js';
 import type { ExplainMode, PlanNode } from '../explain/index.js';
 import { textWriter } from '../render/cells.js';
 import { renderTable } from '../render/index.js';
 import type { RunOptions, Runtime } from '../runtime.js';
 import { type RowOptions, rowMaker } from '../values/output.js';
-
-export type UntypedRow = Record<string, unknown>;
+import { schemaText } from './schema-text.js';
 
 export interface CollectOptions extends RunOptions, RowOptions {}
 
@@ -33,24 +34,47 @@ export type WriteOptions = RunOptions & {
 
 export type Writer = { readonly [Format in FormatName]: (path: string, options?: WriteOptions) => Promise<void> };
 
+const ONE = literal(INT, 1);
 const SAVE_MODES: readonly string[] = ['error', 'overwrite', 'append', 'ignore'];
 
 export abstract class FrameActions<Row> {
-  constructor(
-    /** @internal */ readonly runtime: Runtime,
-    /** @internal */ readonly node: Syntax.Plan,
-  ) {}
+  /** @internal */
+  readonly runtime: Runtime;
+  /** @internal */
+  readonly node: Syntax.Plan;
+
+  /** @internal */
+  constructor(runtime: Runtime, node: Syntax.Plan) {
+    this.runtime = runtime;
+    this.node = node;
+  }
 
   collect(options: CollectOptions & { arrays: true; values: 'text' }): Promise<string[][]>;
   collect(options: CollectOptions & { arrays: true }): Promise<unknown[][]>;
   collect(options: CollectOptions & { values: 'exact' | 'text' }): Promise<Record<keyof Row, unknown>[]>;
   collect(options?: CollectOptions): Promise<Row[]>;
-  async collect(options: CollectOptions = {}): Promise<unknown[]> {
-    const { fields, context, batches } = await this.runtime.collect(this.node, options);
-    const append = rowMaker(fields, context, options);
-    const rows: unknown[] = [];
-    for (const batch of batches) append(batch, rows);
-    return rows;
+  collect(options: CollectOptions = {}): Promise<unknown[]> {
+    return this.rowsOf(this.node, options);
+  }
+
+  /** The first rows. For other forms of them, use `limit(count).collect()`. */
+  async take(count: number, options: RunOptions = {}): Promise<Row[]> {
+    return this.rowsOf(this.limited(requireCount(count, 0, 'the number of rows')), options);
+  }
+
+  async first(options: RunOptions = {}): Promise<Row | undefined> {
+    return (await this.take(1, options))[0];
+  }
+
+  async count(options: RunOptions = {}): Promise<number> {
+    const counted: Syntax.Select = { kind: 'Select', items: [call('count', [ONE])], child: this.node };
+    const [[count]] = await this.rowsOf<[number]>(counted, { ...options, arrays: true });
+    return count;
+  }
+
+  /** Stops at the first row. */
+  async isEmpty(options: RunOptions = {}): Promise<boolean> {
+    return (await this.rowsOf({ kind: 'Select', items: [ONE], child: this.limited(1) }, options)).length === 0;
   }
 
   async toArrow(options: RunOptions = {}): Promise<Table> {
@@ -80,16 +104,23 @@ export abstract class FrameActions<Row> {
     return fields.map(({ name, type, nullable }) => ({ name, type: typeName(type), nullable }));
   }
 
-  /** Prints the first rows as a table. `truncate` is the widest that a text is shown. */
+  /** The columns' names. */
+  async columns(options: RunOptions = {}): Promise<string[]> {
+    return (await this.runtime.schema(this.node, options)).map(({ name }) => name);
+  }
+
+  /** Prints the columns and their types as a tree. */
+  async printSchema(options: RunOptions = {}): Promise<void> {
+    console.log(schemaText(await this.runtime.schema(this.node, options)));
+  }
+
+  /** Prints the first rows as a table. Text is cut to `truncate`, and the table to the terminal, unless that is false. */
   async show(
     count = 20,
     { truncate = 40, ...options }: RunOptions & { truncate?: number | false } = {},
   ): Promise<void> {
-    const limit: Syntax.Literal = { kind: 'Literal', type: INT, value: Math.min(Math.floor(count) + 1, 2 ** 31 - 1) };
-    const { fields, context, batches } = await this.runtime.collect(
-      { kind: 'Limit', limit, child: this.node },
-      options,
-    );
+    const shown = count === Infinity ? this.node : this.limited(requireCount(count, 0, 'the number of rows') + 1);
+    const { fields, context, batches } = await this.runtime.collect(shown, options);
     const types = fields.map(({ type }) => type);
     const writers = types.map((type) => textWriter(type, context));
     const rows = batches.flatMap((batch) => rowsOf(types, batch));
@@ -100,6 +131,7 @@ export abstract class FrameActions<Row> {
     console.log(
       renderTable(heads, cells, {
         maxCellWidth: truncate || undefined,
+        width: (truncate && process.stdout.columns) || undefined,
         omitted: rows.length > count ? { after: count } : undefined,
       }),
     );
@@ -121,7 +153,7 @@ export abstract class FrameActions<Row> {
   }
 
   createOrReplaceTempView(name: string): void {
-    this.runtime.setTempView(name, this.node);
+    this.runtime.setTempView(requireName(name), this.node);
   }
 
   /** Keeps the rows from their first use on. */
@@ -144,7 +176,7 @@ export abstract class FrameActions<Row> {
           throw new RiffleError('INVALID_SAVE_MODE', `The save mode must be ${SAVE_MODES.join(', ')}, not '${mode}'.`);
         const target = {
           format,
-          path,
+          path: requireText(path, 'a path'),
           mode: chosen as SaveMode,
           partitionBy: [partitionBy].flat(),
           options: options as FormatOptions,
@@ -158,5 +190,22 @@ export abstract class FrameActions<Row> {
       arrow: writer('arrow'),
       text: writer('text'),
     };
+  }
+
+  /** What `console.log` shows, in place of the whole session. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return 'DataFrame { await show() or collect() for its rows }';
+  }
+
+  private limited(count: number): Syntax.Plan {
+    return { kind: 'Limit', limit: literal(INT, Math.min(count, 2 ** 31 - 1)), child: this.node };
+  }
+
+  private async rowsOf<Made>(node: Syntax.Plan, options: CollectOptions): Promise<Made[]> {
+    const { fields, context, batches } = await this.runtime.collect(node, options);
+    const append = rowMaker(fields, context, options);
+    const rows: Made[] = [];
+    for (const batch of batches) append(batch, rows);
+    return rows;
   }
 }

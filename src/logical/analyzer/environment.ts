@@ -15,7 +15,7 @@ export interface Analysis {
   readonly maxRounds: number;
   /** This and `expansionOf` throw `Pending` the first time that they are asked. */
   readonly sourceOf: (files: Syntax.Files) => FileSource;
-  readonly expansionOf: (node: Syntax.Report | Syntax.Pivot) => Syntax.Plan;
+  readonly expansionOf: (node: Syntax.Expandable) => Syntax.Plan;
   readonly sources: Set<FileSource>;
   readonly inputs: Set<CatalogObject>;
   /** CTEs that are computed once, each after those it reads. They are placed at the root. */

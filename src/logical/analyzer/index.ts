@@ -13,8 +13,8 @@ export interface AnalyzeOptions {
   readonly catalog: Catalog;
   readonly context: QueryContext;
   readonly openSource: (files: Syntax.Files) => Promise<FileSource>;
-  /** Gives a report's rows, or the pivot with its values filled in. */
-  readonly expand: (node: Syntax.Report | Syntax.Pivot) => Promise<Syntax.Plan>;
+  /** Gives a report's rows, the pivot with its values filled in, or the derived plan. */
+  readonly expand: (node: Syntax.Expandable) => Promise<Syntax.Plan>;
   /** How many rounds a recursive CTE may take, unless it says otherwise. */
   readonly maxRounds: number;
 }

@@ -38,7 +38,8 @@ export type Plan =
   | FillNulls
   | DropNulls
   | Replace
-  | Report;
+  | Report
+  | Derived;
 
 interface Unary extends Node {
   readonly child: Plan;
@@ -301,3 +302,12 @@ export interface Report extends Node {
   readonly kind: 'Report';
   readonly statement: Statement;
 }
+
+/** An operation, such as `describe()`, whose plan can be made only once the child's columns are known. */
+export interface Derived extends Unary {
+  readonly kind: 'Derived';
+  readonly planFor: (fields: readonly Field[]) => Plan;
+}
+
+/** The nodes that the session replaces with others before a query can be analyzed. */
+export type Expandable = Report | Pivot | Derived;

@@ -57,8 +57,12 @@ const listResolvers = (): Resolvers => ({
   FillNulls: resolveFillNulls,
   DropNulls: resolveDropNulls,
   Replace: resolveReplace,
-  Report: (node, environment) => resolveRelation(environment.analysis.expansionOf(node), environment),
+  Report: resolveExpansion,
+  Derived: resolveExpansion,
 });
+
+const resolveExpansion = (node: Syntax.Expandable, environment: Environment): Relation =>
+  resolveRelation(environment.analysis.expansionOf(node), environment);
 
 let resolvers: Resolvers | undefined;
 
