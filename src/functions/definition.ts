@@ -13,6 +13,8 @@ export interface Argument {
   readonly literal?: boolean;
   /** The column's name or alias, for functions such as `struct`. */
   readonly name?: string;
+  /** Reads a type or a list of columns, for an argument that is a schema. Functions cannot reach the parser. */
+  readonly parseType?: (text: string) => DataType;
   /** For a lambda: how many parameters it declares. */
   readonly lambdaArity?: number;
 }

@@ -23,6 +23,11 @@ import { instantFunctions } from './datetime/instants.js';
 import { makeFunctions } from './datetime/make.js';
 import { datetimeTextFunctions } from './datetime/text.js';
 import type { Family } from './define.js';
+import { csvFunctions } from './documents/csv.js';
+import { jsonFunctions } from './documents/json/functions.js';
+import { urlFunctions } from './documents/urls.js';
+import { aesFunctions } from './hash/aes.js';
+import { hashFunctions } from './hash/functions.js';
 import { bitwiseFunctions } from './math/bitwise.js';
 import { elementaryFunctions } from './math/elementary.js';
 import { numberFormatFunctions } from './math/formats/functions.js';
@@ -34,7 +39,10 @@ import { conditionalFunctions } from './operators/conditional.js';
 import { predicateFunctions } from './operators/predicates.js';
 import { regexFunctions } from './regex/functions.js';
 import { likeFunctions } from './regex/like.js';
+import { sessionFunctions } from './session.js';
 import { editingFunctions } from './string/editing.js';
+import { encodingFunctions } from './string/encoding.js';
+import { formatString } from './string/printf.js';
 import { searchFunctions } from './string/search.js';
 import { slicingFunctions } from './string/slicing.js';
 
@@ -47,7 +55,8 @@ export const families: readonly Family[] = [
   bitwiseFunctions,
   { title: 'Random', functions: randomFunctions },
   { title: 'Numbers as text', functions: [...numberFormatFunctions, ...radixFunctions] },
-  { title: 'Strings', functions: [...slicingFunctions, ...searchFunctions, ...editingFunctions] },
+  { title: 'Strings', functions: [...slicingFunctions, ...searchFunctions, ...editingFunctions, formatString] },
+  { title: 'Encodings', functions: encodingFunctions },
   { title: 'Patterns', functions: [...likeFunctions, ...regexFunctions] },
   {
     title: 'Dates, timestamps and intervals',
@@ -62,6 +71,11 @@ export const families: readonly Family[] = [
   { title: 'Arrays', functions: [...arrayFunctions, sequence, ...accessFunctions, ...searchingFunctions] },
   { title: 'Maps and structs', functions: [...mapFunctions, ...structFunctions] },
   { title: 'Lambdas', functions: higherOrderFunctions },
+  { title: 'JSON', functions: jsonFunctions },
+  { title: 'CSV', functions: csvFunctions },
+  { title: 'URLs', functions: urlFunctions },
+  { title: 'Hashes and ciphers', functions: [...hashFunctions, ...aesFunctions] },
+  { title: 'Errors and the session', functions: sessionFunctions },
   {
     title: 'Aggregates',
     functions: [

@@ -1,11 +1,10 @@
 /** Making and reshaping arrays. */
 import { RiffleError } from '../../core/errors.js';
-import { arrayOf, BIGINT, BOOLEAN, type DataType, INT, STRING, structOf } from '../../core/types.js';
+import { arrayOf, BOOLEAN, type DataType, INT, STRING, structOf } from '../../core/types.js';
 import { compareValues, type Value } from '../../core/values.js';
 import { checkElementCount, showingDefaults } from '../arguments.js';
 import { defineScalar, firstType, typesOf } from '../define.js';
 import type { Argument, Resolution, ScalarFunction } from '../definition.js';
-import { generatorFor } from '../math/random.js';
 import {
   ANY,
   ANY_ARRAY,
@@ -13,7 +12,6 @@ import {
   requireCommonType,
   requireConstant,
   requireOrderable,
-  strictly,
   unexpectedType,
 } from '../parameters.js';
 import { zeroIndex } from './access.js';
@@ -198,31 +196,6 @@ export const arrayFunctions = [
     evaluate: (items: Value[], ascending = true) =>
       items.toSorted(ascending ? compareValues : (left, right) => compareValues(right, left)),
     examples: { 'sort_array(array(2, NULL, 1))': '[null,1,2]', 'sort_array(array(2, NULL, 1), false)': '[2,1,null]' },
-  }),
-  defineScalar({
-    names: ['shuffle'],
-    parameters: ['array', 'seed?'],
-    summary: 'The elements in a random order. A seed does not give the order that Spark gives.',
-    resolve(args) {
-      if (args[1]) requireConstant('shuffle', args, 1);
-      const types = fitArguments('shuffle', args, [ANY_ARRAY, strictly([INT, BIGINT])]);
-      return { args: types, returns: types[0] };
-    },
-    display: ([array]) => `shuffle(${array})`,
-    deterministic: false,
-    canRaise: false,
-    implement({ args }, context) {
-      const generator = generatorFor(args[1], context);
-      return (items: Value[]) => {
-        const result = [...items];
-        for (let last = result.length - 1; last > 0; last--) {
-          const other = Math.floor(generator.nextDouble() * (last + 1));
-          [result[last], result[other]] = [result[other], result[last]];
-        }
-        return result;
-      };
-    },
-    examples: { 'sort_array(shuffle(array(1, 2, 3)))': '[1,2,3]' },
   }),
   defineScalar({
     names: ['array_join'],

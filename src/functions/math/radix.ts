@@ -2,7 +2,7 @@ import { BIGINT, BINARY, INT, STRING } from '../../core/types.js';
 import { defineScalar } from '../define.js';
 import type { ScalarFunction } from '../definition.js';
 import { overflow } from '../operators/numeric.js';
-import { bufferOf } from '../text/index.js';
+import { bufferOf } from '../string/bytes.js';
 
 const LARGEST_UNSIGNED = 2n ** 64n - 1n;
 const isBase = (base: number): boolean => base >= 2 && base <= 36;

@@ -6,15 +6,44 @@ import { caster } from '../cast/index.js';
 import { commonType } from '../coercion.js';
 import { defineScalar } from '../define.js';
 import type { Argument, EvaluationContext, ScalarFunction } from '../definition.js';
-import { fitArguments, NUMERIC, type Parameter, requireConstant, strictly } from '../parameters.js';
+import { ANY_ARRAY, fitArguments, NUMERIC, type Parameter, requireConstant, strictly } from '../parameters.js';
+import { MersenneTwister } from './mersenne-twister.js';
 import { XorShift } from './xorshift.js';
 
 const SEED = strictly([INT, BIGINT]);
 
 /** Each partition has a sequence of its own. A NULL seed is 0. */
-export function generatorFor(seed: Argument | undefined, { partition }: EvaluationContext): XorShift {
+function seedOf(seed: Argument | undefined, { partition }: EvaluationContext): bigint {
   const start = seed ? ((seed.constant?.value ?? 0) as number | bigint) : Math.floor(Math.random() * 2 ** 53);
-  return new XorShift(BigInt(start) + BigInt(partition));
+  return BigInt(start) + BigInt(partition);
+}
+
+const generatorFor = (seed: Argument | undefined, context: EvaluationContext): XorShift =>
+  new XorShift(seedOf(seed, context));
+
+function fitSeeded(name: string, args: readonly Argument[], before: readonly Parameter[] = []): DataType[] {
+  if (args.length > before.length && !args[before.length].constant) {
+    throw new RiffleError('SEED_EXPRESSION_IS_UNFOLDABLE', `The seed of ${name} must be a constant.`);
+  }
+  return fitArguments(name, args, [...before, SEED]);
+}
+
+function uuid(generator: MersenneTwister): string {
+  const words = [0, 1, 2, 3].map(() => generator.nextWord());
+  words[1] = (words[1] & 0xffff0fff) | 0x4000;
+  words[2] = (words[2] & 0x3fffffff) | 0x80000000;
+  const digits = words.map((word) => (word >>> 0).toString(16).padStart(8, '0')).join('');
+  return digits.replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}
+
+function shuffled(items: readonly Value[], generator: MersenneTwister): Value[] {
+  const result: Value[] = [];
+  for (const [index, item] of items.entries()) {
+    const other = generator.nextBelow(index + 1);
+    result[index] = result[other];
+    result[other] = item;
+  }
+  return result;
 }
 
 function fitConstants(name: string, args: readonly Argument[], parameters: readonly Parameter[]): DataType[] {
@@ -36,11 +65,7 @@ const draw = (
     parameters: ['seed?'],
     summary,
     ...RANDOM,
-    resolve: (args) => {
-      if (args.length > 0 && !args[0].constant)
-        throw new RiffleError('SEED_EXPRESSION_IS_UNFOLDABLE', `The seed of ${names[0]} must be a constant.`);
-      return { args: fitArguments(names[0], args, [SEED]), returns: DOUBLE, nullable: false };
-    },
+    resolve: (args) => ({ args: fitSeeded(names[0], args), returns: DOUBLE, nullable: false }),
     implement: ({ args }, context) => {
       const generator = generatorFor(args[0], context);
       return () => next(generator);
@@ -109,5 +134,35 @@ export const randomFunctions: readonly ScalarFunction[] = [
       };
     },
     examples: { 'randstr(5, 1)': 'fYxVf' },
+  }),
+  defineScalar({
+    names: ['uuid'],
+    parameters: ['seed?'],
+    summary: 'A random UUID of version 4.',
+    ...RANDOM,
+    resolve: (args) => ({ args: fitSeeded('uuid', args), returns: STRING, nullable: false }),
+    display: () => 'uuid()',
+    implement: ({ args }, context) => {
+      if (args.length === 0) return () => crypto.randomUUID();
+      const generator = new MersenneTwister(seedOf(args[0], context));
+      return () => uuid(generator);
+    },
+    examples: { 'uuid(1)': '1ced31d7-59ef-4bbc-aaf6-d506ef49e4d2' },
+  }),
+  defineScalar({
+    names: ['shuffle'],
+    parameters: ['array', 'seed?'],
+    summary: 'The elements in a random order.',
+    ...RANDOM,
+    resolve: (args) => {
+      const types = fitSeeded('shuffle', args, [ANY_ARRAY]);
+      return { args: types, returns: types[0], nullable: args[0].nullable };
+    },
+    display: ([array]) => `shuffle(${array})`,
+    implement: ({ args }, context) => {
+      const generator = new MersenneTwister(seedOf(args[1], context));
+      return (items: Value[] | null) => items && shuffled(items, generator);
+    },
+    examples: { 'shuffle(array(1, 2, 3, 4, 5), 1)': '[2,1,5,4,3]' },
   }),
 ];

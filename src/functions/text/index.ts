@@ -14,13 +14,12 @@ import {
 import { zoneOf } from '../../core/time/zones.js';
 import type { DataType } from '../../core/types.js';
 import type { IntervalValue, MapValue, Value } from '../../core/values.js';
+import { bufferOf } from '../string/bytes.js';
 
 export { doubleText, floatText };
 
 export type ValueText = (value: Value) => string;
 type ZoneContext = Pick<QueryContext, 'timeZone'>;
-
-export const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 const orNull =
   (text: ValueText, nullText: string): ValueText =>

@@ -14,7 +14,8 @@ import { defineScalar, rememberLast, typesOf } from '../../define.js';
 import type { Argument, ScalarFunction } from '../../definition.js';
 import { callText } from '../../display.js';
 import { ANY_DECIMAL, fitArguments, NUMERIC, requireConstant, sqlType, strictly } from '../../parameters.js';
-import { bufferOf } from '../../text/index.js';
+import { decodeAs } from '../../string/charsets.js';
+import { base64Text } from '../../string/encoding.js';
 import { hexText } from '../radix.js';
 import { formatNumber, groupedFormat, parseDecimalFormat } from './decimal-format.js';
 import { parseTemplate, printByTemplate, type Template, templateReader } from './template.js';
@@ -60,17 +61,8 @@ interface BinaryFormat {
 
 const BINARY_FORMATS: ReadonlyMap<string, BinaryFormat> = new Map<string, BinaryFormat>([
   ['hex', { print: hexText, display: ([value]) => `hex(${value})` }],
-  [
-    'base64',
-    {
-      print: (bytes) =>
-        bufferOf(bytes)
-          .toString('base64')
-          .replace(/.{76}(?!$)/g, '$&\r\n'),
-      display: ([value]) => `base64(${value})`,
-    },
-  ],
-  ['utf-8', { print: (bytes) => bufferOf(bytes).toString(), display: (args) => callText('decode', args) }],
+  ['base64', { print: base64Text, display: ([value]) => `base64(${value})` }],
+  ['utf-8', { print: (bytes) => decodeAs(bytes, 'utf-8'), display: (args) => callText('decode', args) }],
 ]);
 
 function binaryFormatOf([, { constant }]: readonly Argument[]): BinaryFormat {
