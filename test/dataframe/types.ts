@@ -124,11 +124,7 @@ rowOf(longest.select('x', 'a', 'title')).toEqualTypeOf<{ x: string; a: number; t
 // @ts-expect-error
 s.select('zz');
 // @ts-expect-error
-s.where(
-  col('z')
-    .gt(1)
-    .and(col('x').eq(col('yy'))),
-);
+s.where(one.gt(1).and(col('x').eq(col('yy'))));
 // @ts-expect-error
 s.groupBy('xx');
 // @ts-expect-error

@@ -91,7 +91,10 @@ type AnyKey<Row> = Row extends unknown ? keyof Row & string : never;
 type At<Row, Key> = Row extends unknown ? (Key extends keyof Row ? Row[Key] : null) : never;
 
 /** One row type for objects of several shapes: a key that some lack is NULL there. */
-export type PlainRow<Row> = { [Key in AnyKey<Row>]: Plain<At<Row, Key>> } & {};
+export type PlainRow<Row> = Flat<{ [Key in AnyKey<Row>]: Plain<At<Row, Key>> }>;
+
+/** Makes editors and errors show the columns, not how they were derived. */
+export type Flat<Row> = Row extends unknown ? { [Key in keyof Row]: Row[Key] } : never;
 
 /** A JavaScript value that can stand in a query. */
 export type Constant = null | boolean | number | bigint | string | object;

@@ -12,7 +12,7 @@ import {
 } from '../column/arguments.js';
 import { Column, operand } from '../column/column.js';
 import { columnArgument, nameNode, type SortKey, selected, sortKey } from '../column/names.js';
-import type { ColumnOrName, LastPart, Lookup } from '../column/types.js';
+import type { ColumnOrName, LastPart } from '../column/types.js';
 import { expr } from '../functions/basic.js';
 import type { Parameters } from '../runtime.js';
 import { FrameActions } from './actions.js';
@@ -30,7 +30,7 @@ type SortKeys<Row> = readonly SortKey<NamesOf<Row>>[];
 /** A lazy table. `Row` is the type of the objects that `collect()` gives. */
 export class DataFrame<out Row = UntypedRow> extends FrameActions<Row> {
   /** This frame's own column, to tell it from a namesake in a join, or to refer to it from a subquery. */
-  col<const Name extends NamesOf<Row>>(name: Name): Column<Lookup<Row, Name>, LastPart<Name>, never> {
+  col<const Name extends NamesOf<Row>>(name: Name): Column<(Row & UntypedRow)[Name], LastPart<Name>, never> {
     return new Column(nameNode(name, this.node));
   }
 
@@ -338,7 +338,7 @@ export class DataFrame<out Row = UntypedRow> extends FrameActions<Row> {
   }
 
   /** The frame's one value, as a column of another frame: a scalar subquery. */
-  scalar(): Column<Row[keyof Row] | null, string, never> {
+  scalar(): Column<unknown, string, never> {
     return new Column({ kind: 'Subquery', form: 'scalar', values: [], plan: this.node });
   }
 

@@ -7,10 +7,10 @@ import { expandGrouping, groupBySets } from '../../parser/queries/grouping.js';
 import { requireNames, wrongArgument } from '../column/arguments.js';
 import { Column, operand } from '../column/column.js';
 import { columnArgument, nameNode, selected } from '../column/names.js';
-import type { ColumnOrName, Lookup, Operand } from '../column/types.js';
+import type { ColumnOrName, Flat, Lookup, Operand } from '../column/types.js';
 import { count } from '../functions/aggregates.js';
 import type { DataFrame } from './data-frame.js';
-import type { Flat, KeysOf, NamesOf, Selected, UntypedRow } from './row-types.js';
+import type { KeysOf, NamesOf, Selected, UntypedRow } from './row-types.js';
 
 export function groupingOf(columns: readonly unknown[], form?: 'ROLLUP' | 'CUBE'): Syntax.GroupBy {
   const keys = columns.map(selected);

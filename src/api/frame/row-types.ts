@@ -1,6 +1,6 @@
 /** The row types of derived frames. Each is flattened to a plain object type, so a long chain stays shallow. */
 import type { Column } from '../column/column.js';
-import type { LastPart, Lookup, Resolve } from '../column/types.js';
+import type { Flat, LastPart, Lookup, Resolve, UsesOf } from '../column/types.js';
 
 /** The rows of SQL text and of files, whose columns only running can tell. */
 export type UntypedRow = Record<string, unknown>;
@@ -9,8 +9,6 @@ export type KeysOf<Row> = keyof Row & string;
 
 /** What may name a column of `Row`. A qualified or quoted name is checked when the query runs. */
 export type NamesOf<Row> = KeysOf<Row> | '*' | `${string}.${string}` | `\`${string}`;
-
-export type Flat<Row> = { [Key in keyof Row]: Row[Key] } & {};
 
 /** `Omit` that keeps the known columns of a row that also has unknown ones. */
 export type Without<Row, Names> = {
@@ -51,7 +49,8 @@ export type Renamed<Row, Renames> = string extends keyof Renames
   ? UntypedRow
   : Flat<{ [Key in keyof Row as Key extends keyof Renames ? Renames[Key] & string : Key]: Row[Key] }>;
 
-export type Dropped<Row, Items> = Flat<Without<Row, KnownName<Items>>>;
+/** `frame.col(name)` drops one of two namesakes, so its name stays. */
+export type Dropped<Row, Items> = Flat<Without<Row, UsesOf<Items>>>;
 
 export type Nullable<Row> = { [Key in keyof Row]: Row[Key] | null };
 
