@@ -121,7 +121,14 @@ export function unpackCodes(cursor: usize, from: usize, count: usize, codes: usi
 }
 
 /** The codes at `count` ascending positions, each less `bias`; 0 from position `total` on. False if the runs end early. */
-export function pickCodes(cursor: usize, positions: usize, bias: usize, count: usize, total: usize, codes: usize): bool {
+export function pickCodes(
+  cursor: usize,
+  positions: usize,
+  bias: usize,
+  count: usize,
+  total: usize,
+  codes: usize,
+): bool {
   const end = load<usize>(cursor, END);
   const width = load<usize>(cursor, WIDTH);
   const mask = maskOf(width);

@@ -39,3 +39,17 @@ export function compareBytes(left: usize, leftLength: usize, right: usize, right
   }
   return i32(leftLength) - i32(rightLength);
 }
+
+/** Gives the address after it. */
+export function writeVarint(address: usize, value: usize): usize {
+  let cursor = address;
+  let rest = value;
+  for (; rest > 127; rest >>= 7) store<u8>(cursor++, rest | 128);
+  store<u8>(cursor, rest);
+  return cursor + 1;
+}
+
+/** For two 128-bit integers. */
+export function isBefore(low: u64, high: i64, otherLow: u64, otherHigh: i64): bool {
+  return high < otherHigh || (high === otherHigh && low < otherLow);
+}

@@ -88,7 +88,13 @@ export function decompressSnappy(source: usize, sourceBytes: usize, target: usiz
 }
 
 /** Gives the address after the output, or 0. Matches may reach back as far as `window`. */
-export function decompressLz4(source: usize, sourceBytes: usize, window: usize, target: usize, outputEnd: usize): usize {
+export function decompressLz4(
+  source: usize,
+  sourceBytes: usize,
+  window: usize,
+  target: usize,
+  outputEnd: usize,
+): usize {
   const inputEnd = source + sourceBytes;
   let input = source;
   let output = target;

@@ -10,7 +10,14 @@ function integerAt(values: usize, width: usize, index: usize): i64 {
 }
 
 /** For integers of 4 or 8 bytes; the bounds are inclusive, in order, and fit that width. */
-export function judgeIntegers(values: usize, width: usize, count: usize, least: i64, greatest: i64, verdicts: usize): void {
+export function judgeIntegers(
+  values: usize,
+  width: usize,
+  count: usize,
+  least: i64,
+  greatest: i64,
+  verdicts: usize,
+): void {
   if (width === 8) {
     const span = u64(greatest - least);
     for (let index: usize = 0; index < count; index++) {
@@ -30,7 +37,15 @@ export function judgeIntegers(values: usize, width: usize, count: usize, least: 
 }
 
 /** Bit `n` of `bits` says whether `first + n` passes. */
-export function judgeByBitmap(values: usize, width: usize, count: usize, first: i64, bits: usize, bitCount: u64, verdicts: usize): void {
+export function judgeByBitmap(
+  values: usize,
+  width: usize,
+  count: usize,
+  first: i64,
+  bits: usize,
+  bitCount: u64,
+  verdicts: usize,
+): void {
   for (let index: usize = 0; index < count; index++) {
     const place = u64(inline.always(integerAt(values, width, index)) - first);
     const bit = usize(select<u64>(place, 0, place < bitCount));
@@ -39,7 +54,14 @@ export function judgeByBitmap(values: usize, width: usize, count: usize, first: 
 }
 
 /** The bounds are inclusive. NaN always passes. */
-export function judgeFloats(values: usize, width: usize, count: usize, least: f64, greatest: f64, verdicts: usize): void {
+export function judgeFloats(
+  values: usize,
+  width: usize,
+  count: usize,
+  least: f64,
+  greatest: f64,
+  verdicts: usize,
+): void {
   for (let index: usize = 0; index < count; index++) {
     const value = width === 4 ? f64(load<f32>(values + (index << 2))) : load<f64>(values + (index << 3));
     addVerdict(verdicts + index, !(i32(value < least) | i32(value > greatest)));
@@ -47,7 +69,15 @@ export function judgeFloats(values: usize, width: usize, count: usize, least: f6
 }
 
 /** Bits 0, 1 and 2 of `orders` say whether a string passes that is before, equal to or after the constant. */
-export function judgeStrings(starts: usize, ends: usize, count: usize, constant: usize, length: usize, orders: i32, verdicts: usize): void {
+export function judgeStrings(
+  starts: usize,
+  ends: usize,
+  count: usize,
+  constant: usize,
+  length: usize,
+  orders: i32,
+  verdicts: usize,
+): void {
   for (let index: usize = 0; index < count; index++) {
     const start = load<usize>(starts + (index << 2));
     const order = inline.always(compareBytes(start, load<usize>(ends + (index << 2)) - start, constant, length));
@@ -76,7 +106,14 @@ function verdictAt(verdicts: usize, code: usize): usize {
 }
 
 /** Lists those of `count` rows from `first` on that are not NULL and whose code passes. Gives how many. */
-export function selectRows(codes: usize, nulls: usize, verdicts: usize, first: usize, count: usize, kept: usize): usize {
+export function selectRows(
+  codes: usize,
+  nulls: usize,
+  verdicts: usize,
+  first: usize,
+  count: usize,
+  kept: usize,
+): usize {
   const eight = i32x4.splat(8);
   let rows = i32x4.splat(first);
   let output = kept;

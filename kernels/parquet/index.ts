@@ -1,7 +1,10 @@
 // Parquet's loops. Every block of the heap may be read and written 64 bytes past its end.
 // A decoder never trusts its input: on bytes that break the format it reports failure, having written only its output.
 export * from './codes';
+export * from './compress';
 export * from './decompress';
+export * from './encode';
+export * from './extremes';
 export * from './filters';
 export * from './rows';
 export * from './values';

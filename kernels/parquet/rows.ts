@@ -20,7 +20,15 @@ export function rankOf(bitmap: usize, ranks: usize, row: usize): usize {
 }
 
 /** For each of `rows`, less `bias`: the number of values before it, and its NULL flag. True if any is NULL. */
-export function rankRows(bitmap: usize, ranks: usize, rows: usize, bias: usize, count: usize, positions: usize, nulls: usize): bool {
+export function rankRows(
+  bitmap: usize,
+  ranks: usize,
+  rows: usize,
+  bias: usize,
+  count: usize,
+  positions: usize,
+  nulls: usize,
+): bool {
   let any: usize = 0;
   for (let index: usize = 0; index < count; index++) {
     const row = load<usize>(rows + (index << 2)) - bias;

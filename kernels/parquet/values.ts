@@ -1,5 +1,5 @@
 // A page's values, from their encoding and physical type to the engine's storage.
-import { afterVarint, copyWide, readVarint } from './common';
+import { afterVarint, copyWide, isBefore, readVarint } from './common';
 
 /** Finds `count` strings that each follow their length. False if they do not fit. */
 export function locateStrings(source: usize, end: usize, count: usize, starts: usize, ends: usize): bool {
@@ -64,7 +64,8 @@ function readZigzag(address: usize): u64 {
 function decodeDeltasAs<T>(source: usize, end: usize, count: usize, values: usize): usize {
   const blockLength = readVarint(source);
   const parts = readVarint(afterVarint);
-  if (parts === 0 || blockLength > 1 << 24 || blockLength === 0 || parts > blockLength || blockLength % (parts * 8)) return 0;
+  if (parts === 0 || blockLength > 1 << 24 || blockLength === 0 || parts > blockLength || blockLength % (parts * 8))
+    return 0;
   const partLength = usize(blockLength / parts);
   if (readVarint(afterVarint) !== u64(count)) return 0;
   let value = readZigzag(afterVarint);
@@ -99,7 +100,9 @@ function decodeDeltasAs<T>(source: usize, end: usize, count: usize, values: usiz
 
 /** DELTA_BINARY_PACKED, into integers of 4 or 8 bytes. Gives the address after the input, or 0. */
 export function decodeDeltas(source: usize, end: usize, count: usize, width: usize, values: usize): usize {
-  return width === 4 ? decodeDeltasAs<u32>(source, end, count, values) : decodeDeltasAs<u64>(source, end, count, values);
+  return width === 4
+    ? decodeDeltasAs<u32>(source, end, count, values)
+    : decodeDeltasAs<u64>(source, end, count, values);
 }
 
 /** BYTE_STREAM_SPLIT: the values' first bytes, then their second bytes, and so on. */
@@ -183,10 +186,6 @@ export function decodeBigEndian(starts: usize, ends: usize, count: usize, width:
     if (width === 16) store<i64>(output, length > 8 ? top : top >> 63, 8);
   }
   return true;
-}
-
-function isBefore(low: u64, high: i64, otherLow: u64, otherHigh: i64): bool {
-  return high < otherHigh || (high === otherHigh && low < otherLow);
 }
 
 /** Whether all integers of 4, 8 or 16 bytes that are not NULL lie within `bounds`, two 128-bit integers. */

@@ -13,7 +13,9 @@ export type Decompress = (source: number, sourceBytes: number, target: number, t
 export const LZ4_FRAME_MAGIC = 0x184d2204;
 
 function lz4Block(heap: Heap, source: number, sourceBytes: number, target: number, targetBytes: number): boolean {
-  return kernelOf(heap).decompressLz4(source, sourceBytes, target, target, target + targetBytes) === target + targetBytes;
+  return (
+    kernelOf(heap).decompressLz4(source, sourceBytes, target, target, target + targetBytes) === target + targetBytes
+  );
 }
 
 /** Hadoop puts two sizes before each block. */
@@ -85,7 +87,8 @@ export async function decompressor(codec: Codec, heap: Heap): Promise<Decompress
       return (...range) => check(lz4Frame(heap, ...range), fault);
     case 'hadoopLz4':
       // Writers have disagreed on what this codec's number means.
-      return (...range) => check(hadoopLz4(heap, ...range) || lz4Frame(heap, ...range) || lz4Block(heap, ...range), fault);
+      return (...range) =>
+        check(hadoopLz4(heap, ...range) || lz4Frame(heap, ...range) || lz4Block(heap, ...range), fault);
     case 'gzip':
       return throughZlib(heap, codec, unzipSync);
     case 'brotli':
@@ -93,7 +96,11 @@ export async function decompressor(codec: Codec, heap: Heap): Promise<Decompress
     case 'zstd': {
       const library = await loadZstd();
       return (source, sourceBytes, target, targetBytes) =>
-        decompressZstd(library, heap.u8.subarray(source, source + sourceBytes), heap.u8.subarray(target, target + targetBytes));
+        decompressZstd(
+          library,
+          heap.u8.subarray(source, source + sourceBytes),
+          heap.u8.subarray(target, target + targetBytes),
+        );
     }
   }
 }

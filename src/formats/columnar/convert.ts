@@ -1,7 +1,19 @@
 /** Reading a stored type as another, for files whose types differ and for a schema that the user gives. */
 import {
-  arrayOf, type DataType, type DecimalType, DOUBLE, decimal, type Field, isFloating, isIntegral, MAX_PRECISION, mapOf,
-  STORAGE_WIDTH, sameType, storageOf, structOf,
+  arrayOf,
+  type DataType,
+  type DecimalType,
+  DOUBLE,
+  decimal,
+  type Field,
+  isFloating,
+  isIntegral,
+  MAX_PRECISION,
+  mapOf,
+  STORAGE_WIDTH,
+  sameType,
+  storageOf,
+  structOf,
 } from '../../core/types.js';
 import { type MapValue, powerOfTen, type Value } from '../../core/values.js';
 
@@ -32,7 +44,8 @@ function numberConverter(from: DataType, to: DataType): Converter | undefined {
   if (to.kind === 'double') return fitsDouble(from) ? unchanged : undefined;
   const [source, target] = [asDecimal(from), asDecimal(to)];
   if (!source || !target || (from.kind === 'decimal' && to.kind !== 'decimal')) return undefined;
-  if (target.scale < source.scale || target.precision - target.scale < source.precision - source.scale) return undefined;
+  if (target.scale < source.scale || target.precision - target.scale < source.precision - source.scale)
+    return undefined;
   if (storageOf(to) === 'i32') return unchanged;
   const factor = powerOfTen(target.scale - source.scale);
   const isSame = factor === 1n && STORAGE_WIDTH[storageOf(from)] > 4;
@@ -47,11 +60,17 @@ function nestedConverter(from: DataType, to: DataType): Converter | undefined {
   }
   if (from.kind === 'map' && to.kind === 'map') {
     const [key, value] = [converterOf(from.key, to.key), converterOf(from.value, to.value)];
-    return key && value && ((entries) => (entries as MapValue).map((entry) => [apply(key, entry[0]), apply(value, entry[1])]));
+    return (
+      key &&
+      value &&
+      ((entries) => (entries as MapValue).map((entry) => [apply(key, entry[0]), apply(value, entry[1])]))
+    );
   }
   if (from.kind !== 'struct' || to.kind !== 'struct') return undefined;
   const positions = to.fields.map((field, index) => fieldPosition(from.fields, field, index));
-  const fields = positions.map((at, index) => (at < 0 ? unchanged : converterOf(from.fields[at].type, to.fields[index].type)));
+  const fields = positions.map((at, index) =>
+    at < 0 ? unchanged : converterOf(from.fields[at].type, to.fields[index].type),
+  );
   if (!fields.every((convert) => convert !== undefined)) return undefined;
   return (items) => positions.map((at, index) => apply(fields[index], (items as Value[])[at] ?? null));
 }

@@ -26,7 +26,10 @@ export function checkReadable(file: FileRef, stored: DataType, { name, type }: S
 /** Names the file in a `Damage`. Any other error passes through. */
 export function unreadableFile(file: FileRef, format: string, error: unknown): unknown {
   if (!(error instanceof Damage)) return error;
-  return new RiffleError('FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER', `${file.name} is not a whole ${format} file: ${error.message}.`);
+  return new RiffleError(
+    'FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER',
+    `${file.name} is not a whole ${format} file: ${error.message}.`,
+  );
 }
 
 const FILES_AT_ONCE = 16;

@@ -45,7 +45,8 @@ export interface FooterOptions {
 
 function storedInteger(leaf: Leaf, bytes: Buffer): bigint | undefined {
   const { conversion, physical } = leaf;
-  if (conversion === 'bigEndian') return bytes.length > 0 ? BigInt.asIntN(bytes.length * 8, BigInt(`0x${bytes.toString('hex')}`)) : undefined;
+  if (conversion === 'bigEndian')
+    return bytes.length > 0 ? BigInt.asIntN(bytes.length * 8, BigInt(`0x${bytes.toString('hex')}`)) : undefined;
   if (conversion === 'int96') return undefined;
   const signed = physical === Physical.Int32 ? BigInt(bytes.readInt32LE()) : bytes.readBigInt64LE();
   if (conversion === 'unsigned') return BigInt.asUintN(leaf.width * 8, signed);
@@ -82,7 +83,9 @@ function isCoded(metadata: Struct): boolean {
   const pages = metadata.structs(13).filter((kind) => kind.number(1) !== PageType.Dictionary);
   if (pages.length > 0) return pages.every((kind) => isDictionaryEncoding(kind.number(2) ?? Encoding.Plain));
   // This list mixes in the encodings of levels and of the dictionary page, so PLAIN there leaves it in doubt.
-  const ofValues = metadata.numbers(2).filter((encoding) => encoding !== Encoding.Runs && encoding !== Encoding.BitPacked);
+  const ofValues = metadata
+    .numbers(2)
+    .filter((encoding) => encoding !== Encoding.Runs && encoding !== Encoding.BitPacked);
   return ofValues.length > 0 && ofValues.every(isDictionaryEncoding);
 }
 
@@ -92,7 +95,10 @@ function parseChunk(column: Struct, leaf: Leaf, rowCount: number, useStatistics:
   const metadata = column.struct(3);
   check(metadata && metadata.number(1) === leaf.physical, 'a row group does not match the schema');
   const valueCount = metadata.count(5);
-  check(leaf.depth === 0 ? valueCount === rowCount : valueCount >= rowCount, 'a column and its row group differ in length');
+  check(
+    leaf.depth === 0 ? valueCount === rowCount : valueCount >= rowCount,
+    'a column and its row group differ in length',
+  );
   const dataStart = metadata.count(9);
   const dictionaryStart = metadata.number(11) ?? 0;
   const start = dictionaryStart > 0 && dictionaryStart < dataStart ? dictionaryStart : dataStart;

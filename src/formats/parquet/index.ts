@@ -1,4 +1,3 @@
-import { notImplemented } from '../../core/errors.js';
 import type { Format } from '../format.js';
 import { readSplit } from './read/index.js';
 import type { ParquetSplit } from './splits.js';
@@ -7,7 +6,5 @@ import { inspect } from './table.js';
 export const format: Format<ParquetSplit> = {
   inspect,
   read: readSplit,
-  writer: () => {
-    throw notImplemented('Writing Parquet');
-  },
+  writer: async (request) => (await import('./write/index.js')).parquetWriter(request),
 };

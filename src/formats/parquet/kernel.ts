@@ -13,7 +13,15 @@ export interface Kernel {
   decodePresence(source: number, sourceBytes: number, rows: number, bitmap: number, ranks: number): number;
 
   rankOf(bitmap: number, ranks: number, row: number): number;
-  rankRows(bitmap: number, ranks: number, rows: number, bias: number, count: number, positions: number, nulls: number): number;
+  rankRows(
+    bitmap: number,
+    ranks: number,
+    rows: number,
+    bias: number,
+    count: number,
+    positions: number,
+    nulls: number,
+  ): number;
   spreadWords(packed: number, bitmap: number, from: number, count: number, words: number, nulls: number): void;
   fillSequence(first: number, step: number, count: number, words: number): void;
   gather(table: number, width: number, codes: number, count: number, values: number): void;
@@ -21,9 +29,25 @@ export interface Kernel {
   subtractWords(words: number, count: number, bias: number, differences: number): void;
 
   judgeIntegers(values: number, width: number, count: number, least: bigint, greatest: bigint, verdicts: number): void;
-  judgeByBitmap(values: number, width: number, count: number, first: bigint, bits: number, bitCount: bigint, verdicts: number): void;
+  judgeByBitmap(
+    values: number,
+    width: number,
+    count: number,
+    first: bigint,
+    bits: number,
+    bitCount: bigint,
+    verdicts: number,
+  ): void;
   judgeFloats(values: number, width: number, count: number, least: number, greatest: number, verdicts: number): void;
-  judgeStrings(starts: number, ends: number, count: number, constant: number, length: number, orders: number, verdicts: number): void;
+  judgeStrings(
+    starts: number,
+    ends: number,
+    count: number,
+    constant: number,
+    length: number,
+    orders: number,
+    verdicts: number,
+  ): void;
   settleVerdicts(verdicts: number, count: number, tests: number): void;
   selectRows(codes: number, nulls: number, verdicts: number, first: number, count: number, kept: number): number;
   keepRows(codes: number, nulls: number, verdicts: number, rows: number, count: number): number;
@@ -41,7 +65,34 @@ export interface Kernel {
   int96ToMicros(source: number, count: number, values: number): void;
   decodeBigEndian(starts: number, ends: number, count: number, width: number, values: number): number;
   withinBounds(values: number, width: number, nulls: number, count: number, bounds: number): number;
+
+  compressBlock(source: number, bytes: number, isLz4: boolean, table: number, target: number): number;
+  dropNulls(values: number, width: number, nulls: number, count: number): void;
+  levelsOfNulls(nulls: number, count: number, levels: number): void;
+  countEqual(words: number, count: number, wanted: number): number;
+  numberValues: Numbering;
+  numberStrings: Numbering;
+  packBits(codes: number, count: number, width: number, target: number): number;
+  encodeRepeat(code: number, count: number, width: number, target: number): number;
+  encodeCodes(codes: number, count: number, width: number, target: number): number;
+  totalLength(starts: number, ends: number, count: number): number;
+  encodeStrings(starts: number, ends: number, count: number, target: number): number;
+  narrowIntegers(values: number, count: number): void;
+  encodeBigEndian(values: number, count: number, target: number): number;
+  findExtremes(values: number, width: number, floating: boolean, count: number, found: number): number;
+  findStringExtremes(starts: number, ends: number, count: number, found: number): void;
 }
+
+type Numbering = (
+  values: number,
+  widthOrEnds: number,
+  count: number,
+  slots: number,
+  slotBits: number,
+  most: number,
+  distinct: number,
+  codes: number,
+) => number;
 
 export const kernelOf = (heap: Heap): Kernel => heap.kernel<Kernel>(KERNEL);
 

@@ -1,13 +1,29 @@
 /** What a primitive column's physical type and annotation mean in Spark SQL. */
 import {
-  BIGINT, BINARY, BOOLEAN, DATE, type DataType, DOUBLE, decimal, FLOAT, INT, INTERVAL, MAX_PRECISION, SMALLINT, STRING,
-  TIMESTAMP, TIMESTAMP_NTZ, TINYINT, VOID,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  DATE,
+  type DataType,
+  DOUBLE,
+  decimal,
+  FLOAT,
+  INT,
+  INTERVAL,
+  MAX_PRECISION,
+  SMALLINT,
+  STRING,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  TINYINT,
+  VOID,
 } from '../../core/types.js';
 import { Converted, Logical, Physical, TimeUnit } from './constants.js';
 import type { Struct } from './thrift.js';
 
 /** How stored values become the engine's. */
-export type Conversion = 'none' | 'widen' | 'unsigned' | 'millis' | 'nanos' | 'int96' | 'bigEndian' | 'half' | 'uuid' | 'interval';
+export type Conversion =
+  'none' | 'widen' | 'unsigned' | 'millis' | 'nanos' | 'int96' | 'bigEndian' | 'half' | 'uuid' | 'interval';
 
 export interface LeafType {
   readonly type: DataType;
@@ -45,9 +61,11 @@ export function leafTypeOf(element: Struct, binaryAsString: boolean): LeafType |
   const details = logical === undefined ? undefined : element.struct(10)?.struct(logical);
   if (logical === Logical.Decimal) return decimalType(physical, details?.number(2), details?.number(1));
   if (converted === Converted.Decimal) return decimalType(physical, element.number(8), element.number(7));
-  if (logical === Logical.Time || converted === Converted.TimeMillis || converted === Converted.TimeMicros) return 'TIME';
+  if (logical === Logical.Time || converted === Converted.TimeMillis || converted === Converted.TimeMicros)
+    return 'TIME';
   const isOldInteger = converted >= Converted.Uint8 && converted <= Converted.Int64;
-  const signed = logical === Logical.Integer ? details?.flag(2) !== false : !isOldInteger || converted > Converted.Uint64;
+  const signed =
+    logical === Logical.Integer ? details?.flag(2) !== false : !isOldInteger || converted > Converted.Uint64;
   switch (physical) {
     case Physical.Boolean:
       return as(BOOLEAN);

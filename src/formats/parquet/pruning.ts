@@ -19,7 +19,8 @@ export function mayMatch({ min, max, nullCount, valueCount }: Chunk, type: DataT
   if (filter.test === 'isnull') return nullCount !== 0;
   if (nullCount === valueCount) return false;
   if (min === undefined || max === undefined) return true;
-  const mayEqual = (value: Value): boolean => Number.isNaN(value) || (compareValues(min, value) <= 0 && compareValues(max, value) >= 0);
+  const mayEqual = (value: Value): boolean =>
+    Number.isNaN(value) || (compareValues(min, value) <= 0 && compareValues(max, value) >= 0);
   if (filter.test === 'in') return filter.values.some(mayEqual);
   if (!('value' in filter)) return true;
   const { test, value } = filter;

@@ -69,25 +69,38 @@ function elementTree(list: readonly Struct[]): { root: Element; chunkCount: numb
   return { root: read(0), chunkCount };
 }
 
-function branch(kind: Branch['kind'], levels: Levels, parts: readonly (SchemaNode | string)[], names: readonly string[] = []): SchemaNode | string {
+function branch(
+  kind: Branch['kind'],
+  levels: Levels,
+  parts: readonly (SchemaNode | string)[],
+  names: readonly string[] = [],
+): SchemaNode | string {
   const unsupported = parts.find((part) => typeof part === 'string');
   if (unsupported !== undefined) return unsupported;
   const children = parts as readonly SchemaNode[];
   const types = children.map((child) => child.type);
   if (kind === 'list') return { kind, ...levels, children, type: arrayOf(types[0]) };
   if (kind === 'map') return { kind, ...levels, children, type: mapOf(types[0], types[1]) };
-  return { kind, ...levels, children, type: structOf(types.map((type, index) => ({ name: names[index], type, nullable: true }))) };
+  return {
+    kind,
+    ...levels,
+    children,
+    type: structOf(types.map((type, index) => ({ name: names[index], type, nullable: true }))),
+  };
 }
 
 /** The part of Spark's JSON schema that describes a node, if the file has one. */
-export type SparkType = string | { elementType?: SparkType; keyType?: SparkType; valueType?: SparkType; fields?: { type?: SparkType }[] };
+export type SparkType =
+  string | { elementType?: SparkType; keyType?: SparkType; valueType?: SparkType; fields?: { type?: SparkType }[] };
 
-const partsOf = (spark: SparkType | undefined): Exclude<SparkType, string> => (typeof spark === 'object' && spark) || {};
+const partsOf = (spark: SparkType | undefined): Exclude<SparkType, string> =>
+  (typeof spark === 'object' && spark) || {};
 
 function intervalType(spark: SparkType | undefined, stored: DataType): DataType {
   if (typeof spark !== 'string') return stored;
   const months = stored.kind === 'int' && /^interval (year|month)(?: to (month))?$/.exec(spark);
-  const time = stored.kind === 'bigint' && /^interval (day|hour|minute|second)(?: to (hour|minute|second))?$/.exec(spark);
+  const time =
+    stored.kind === 'bigint' && /^interval (day|hour|minute|second)(?: to (hour|minute|second))?$/.exec(spark);
   const [, start, end = start] = months || time || [];
   return start ? ({ kind: months ? 'yearMonth' : 'dayTime', start, end } as DataType) : stored;
 }
@@ -100,7 +113,11 @@ class SchemaBuilder {
       const item = this.content(element, { defined: defined + 1, depth: depth + 1 }, partsOf(spark).elementType);
       return branch('list', { defined, depth }, [item]);
     }
-    return this.content(element, { defined: defined + Number(element.fields.number(3) === Repetition.Optional), depth }, spark);
+    return this.content(
+      element,
+      { defined: defined + Number(element.fields.number(3) === Repetition.Optional), depth },
+      spark,
+    );
   }
 
   private content(element: Element, levels: Levels, spark?: SparkType): SchemaNode | string {
@@ -117,18 +134,31 @@ class SchemaBuilder {
       const isMap = logical === Logical.Map || converted === Converted.Map || converted === Converted.MapEntries;
       if (isMap && only.children.length === 2) {
         const [key, value] = only.children;
-        return branch('map', levels, [this.field(key, inner, parts.keyType), this.field(value, inner, parts.valueType)]);
+        return branch('map', levels, [
+          this.field(key, inner, parts.keyType),
+          this.field(value, inner, parts.valueType),
+        ]);
       }
       if (isMap || logical === Logical.List || converted === Converted.List) {
         // Old writers repeated the element itself, where new ones wrap it in a group.
         const isElement =
-          only.children.length !== 1 || isRepeated(only.children[0]) || only.name === 'array' || only.name === `${element.name}_tuple`;
-        const item = isElement ? this.content(only, inner, parts.elementType) : this.field(only.children[0], inner, parts.elementType);
+          only.children.length !== 1 ||
+          isRepeated(only.children[0]) ||
+          only.name === 'array' ||
+          only.name === `${element.name}_tuple`;
+        const item = isElement
+          ? this.content(only, inner, parts.elementType)
+          : this.field(only.children[0], inner, parts.elementType);
         return branch('list', levels, [item]);
       }
     }
     const nodes = children.map((child, index) => this.field(child, levels, parts.fields?.[index]?.type));
-    return branch('struct', levels, nodes, children.map((child) => child.name));
+    return branch(
+      'struct',
+      levels,
+      nodes,
+      children.map((child) => child.name),
+    );
   }
 
   private leaf(fields: Struct, chunk: number, levels: Levels, spark?: SparkType): Leaf | string {
@@ -142,7 +172,11 @@ class SchemaBuilder {
   }
 }
 
-export function parseSchema(list: readonly Struct[], binaryAsString: boolean, spark?: SparkType): { columns: SchemaColumn[]; chunkCount: number } {
+export function parseSchema(
+  list: readonly Struct[],
+  binaryAsString: boolean,
+  spark?: SparkType,
+): { columns: SchemaColumn[]; chunkCount: number } {
   const { root, chunkCount } = elementTree(list);
   const builder = new SchemaBuilder(binaryAsString);
   const columns = root.children.map((child, index) => ({

@@ -25,7 +25,12 @@ const SPLIT_ROWS = 65_536;
 export const isRemote = ({ address }: FileRef): boolean => /^\w{2,}:\/\//.test(address);
 
 /** `positions` gives each of the table's columns its place in the file, or -1. */
-export function planSplits(file: FileRef, footer: Footer, positions: readonly number[], request: SplitRequest): ParquetSplit[] {
+export function planSplits(
+  file: FileRef,
+  footer: Footer,
+  positions: readonly number[],
+  request: SplitRequest,
+): ParquetSplit[] {
   const absent = request.columns.filter(({ ordinal }) => positions[ordinal] < 0).map(({ ordinal }) => ordinal);
   const columns = request.columns.filter(({ ordinal }) => positions[ordinal] >= 0);
   const nodes = columns.map((column) => {

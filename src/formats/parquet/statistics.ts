@@ -31,7 +31,9 @@ function populationOf(seen: number, draws: number, most: number): number {
 function estimateDistinct(type: DataType, chunks: readonly Chunk[]): number | undefined {
   const counted = chunks.filter(({ distinctCount = 0 }) => distinctCount > 0);
   if (counted.length === 0) return undefined;
-  const sample = counted.reduce((best, chunk) => ((chunk.distinctCount as number) > (best.distinctCount as number) ? chunk : best));
+  const sample = counted.reduce((best, chunk) =>
+    (chunk.distinctCount as number) > (best.distinctCount as number) ? chunk : best,
+  );
   const seen = sample.distinctCount as number;
   const draws = presentIn(sample);
   const rows = sumOf(chunks, presentIn) as number;
@@ -59,7 +61,9 @@ export function columnStatistics(type: DataType, all: readonly Chunk[], absentRo
   const chunks = all.filter((chunk) => presentIn(chunk) > 0);
   const isBounded = chunks.length > 0 && chunks.every(({ min }) => min !== undefined);
   const extreme = (pick: 'min' | 'max', sign: number): Value =>
-    chunks.map((chunk) => chunk[pick] as Value).reduce((best, value) => (compareValues(value, best) * sign > 0 ? value : best));
+    chunks
+      .map((chunk) => chunk[pick] as Value)
+      .reduce((best, value) => (compareValues(value, best) * sign > 0 ? value : best));
   const distinctCount = estimateDistinct(type, chunks);
   return {
     min: isBounded ? extreme('min', -1) : undefined,

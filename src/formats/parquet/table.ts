@@ -32,7 +32,10 @@ async function readFooter(source: ByteSource, options: FooterOptions): Promise<F
   check(magic === MAGIC, `it does not end with ${MAGIC}`);
   const length = tail.readUInt32LE(tail.length - 8);
   check(length <= Math.min(source.size - 12, 2 ** 30), 'its footer is longer than the file');
-  const bytes = length + 8 <= tail.length ? tail.subarray(-8 - length, -8) : await readRange(source, source.size - 8 - length, length);
+  const bytes =
+    length + 8 <= tail.length
+      ? tail.subarray(-8 - length, -8)
+      : await readRange(source, source.size - 8 - length, length);
   return parseFooter(bytes, options);
 }
 
@@ -54,7 +57,8 @@ async function withDistinctCounts(source: ByteSource, footer: Footer): Promise<F
   if (!first) return footer;
   const chunks = first.chunks.slice();
   for (const [index, chunk] of first.chunks.entries()) {
-    if (chunk?.isCoded && !chunk.distinctCount) chunks[index] = { ...chunk, distinctCount: await dictionarySize(source, chunk) };
+    if (chunk?.isCoded && !chunk.distinctCount)
+      chunks[index] = { ...chunk, distinctCount: await dictionarySize(source, chunk) };
   }
   return { ...footer, rowGroups: [{ ...first, chunks }, ...others] };
 }
@@ -76,7 +80,9 @@ async function footerOf(file: FileRef, options: FooterOptions, isSample: boolean
 
 const fieldsOf = ({ columns }: Footer): SourceField[] =>
   columns.map(({ name, node }) =>
-    typeof node === 'string' ? { name, type: VOID, nullable: true, unsupported: node } : { name, type: node.type, nullable: true },
+    typeof node === 'string'
+      ? { name, type: VOID, nullable: true, unsupported: node }
+      : { name, type: node.type, nullable: true },
   );
 
 /** `positions` are the column's places in the files. */
@@ -102,9 +108,19 @@ type Layout = Pick<Table, 'fields' | 'statistics'> & { readonly positions: reado
 
 function layoutOf({ files, schema }: InspectRequest, found: readonly Footer[]): Layout {
   const known = schema ? undefined : tables.get(found[0]);
-  if (known?.footers.length === found.length && known.footers.every((footer, index) => footer === found[index])) return known.layout;
-  const { fields, positions } = tableFields(found.map((footer, index) => ({ name: files[index].name, fields: fieldsOf(footer) })), schema);
-  const columns = fields.map(({ type }, ordinal) => statisticsOf(type, found, positions.map((places) => places[ordinal])));
+  if (known?.footers.length === found.length && known.footers.every((footer, index) => footer === found[index]))
+    return known.layout;
+  const { fields, positions } = tableFields(
+    found.map((footer, index) => ({ name: files[index].name, fields: fieldsOf(footer) })),
+    schema,
+  );
+  const columns = fields.map(({ type }, ordinal) =>
+    statisticsOf(
+      type,
+      found,
+      positions.map((places) => places[ordinal]),
+    ),
+  );
   const rowCount = totalRows(found.flatMap((footer) => footer.rowGroups));
   const layout = { fields, positions, statistics: { rowCount, exact: true, columns } };
   if (!schema) tables.set(found[0], { footers: found, layout });
@@ -117,7 +133,15 @@ export async function inspect(request: InspectRequest): Promise<Table<ParquetSpl
     binaryAsString: options.flag('binaryAsString') ?? false,
     useStatistics: options.flag('useStatistics') ?? true,
   };
-  const found = await inspectEach(files, (file) => footerOf(file, footerOptions, file === files[0] && !isRemote(file)), signal);
+  const found = await inspectEach(
+    files,
+    (file) => footerOf(file, footerOptions, file === files[0] && !isRemote(file)),
+    signal,
+  );
   const { fields, statistics, positions } = layoutOf(request, found);
-  return { fields, statistics, planSplits: (index, wanted) => planSplits(files[index], found[index], positions[index], wanted) };
+  return {
+    fields,
+    statistics,
+    planSplits: (index, wanted) => planSplits(files[index], found[index], positions[index], wanted),
+  };
 }

@@ -137,13 +137,15 @@ export class ThriftReader {
       case LIST:
       case SET: {
         const head = this.byte();
-        for (let left = head >= 0xf0 ? this.unsigned() : head >> 4; left > 0; left--) items.push(this.item(head & 15, depth + 1));
+        for (let left = head >= 0xf0 ? this.unsigned() : head >> 4; left > 0; left--)
+          items.push(this.item(head & 15, depth + 1));
         return items;
       }
       case MAP: {
         const size = this.unsigned();
         const types = size > 0 ? this.byte() : 0;
-        for (let left = size; left > 0; left--) items.push(this.item(types >> 4, depth + 1), this.item(types & 15, depth + 1));
+        for (let left = size; left > 0; left--)
+          items.push(this.item(types >> 4, depth + 1), this.item(types & 15, depth + 1));
         return items;
       }
       default:
@@ -153,7 +155,8 @@ export class ThriftReader {
 }
 
 /** What to write: a number is an i32, a bigint an i64, and an object a struct with its fields by number. */
-export type Written = boolean | number | bigint | string | Uint8Array | TinyInteger | readonly Written[] | WrittenStruct;
+export type Written =
+  boolean | number | bigint | string | Uint8Array | TinyInteger | readonly Written[] | WrittenStruct;
 export interface WrittenStruct {
   readonly [id: number]: Written | undefined;
 }

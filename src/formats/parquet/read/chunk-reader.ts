@@ -97,6 +97,10 @@ export class ChunkReader {
     const { arena, page, pages } = this;
     check(!this.dictionary, 'a column has two dictionaries');
     await pages.fetch(page);
-    this.dictionary = new ValueDecoder(arena, this.leaf).decode(Encoding.Plain, pages.dictionaryOf(page, new Block(arena)), page.count);
+    this.dictionary = new ValueDecoder(arena, this.leaf).decode(
+      Encoding.Plain,
+      pages.dictionaryOf(page, new Block(arena)),
+      page.count,
+    );
   }
 }

@@ -17,7 +17,8 @@ export const MOST_SPANNED = 16_384;
 /** From one row in this many on, unpacking all codes is faster than picking some. */
 const DENSE = 12;
 
-const WRONG_STATISTICS = 'a column contradicts its type or its statistics (the option useStatistics=false ignores them)';
+const WRONG_STATISTICS =
+  'a column contradicts its type or its statistics (the option useStatistics=false ignores them)';
 
 /** Room for a word for each row, which the columns of a row group use in turn. */
 export class Scratch {
@@ -106,7 +107,11 @@ export class FlatColumn implements ColumnReader {
     if (dictionary || this.bitmap || selection.rows) {
       const codes = this.locate(selection);
       const values = this.gather(entries.values, width, codes, count, this.values);
-      column = { values, ends: entries.ends && this.gather(entries.ends, 4, codes, count, this.ends), nulls: this.nulls };
+      column = {
+        values,
+        ends: entries.ends && this.gather(entries.ends, 4, codes, count, this.ends),
+        nulls: this.nulls,
+      };
     } else {
       const skipped = (selection.first - this.first) * width;
       column = { values: entries.values + skipped, ends: entries.ends && entries.ends + skipped, nulls: 0 };
@@ -147,7 +152,13 @@ export class FlatColumn implements ColumnReader {
       const bytes = (rows >> 5) * 4 + 64;
       const bitmap = this.presence.reserve(bytes * 2);
       this.ranks = bitmap + bytes;
-      this.present = this.kernel.decodePresence(definitions.start, definitions.end - definitions.start, rows, bitmap, this.ranks);
+      this.present = this.kernel.decodePresence(
+        definitions.start,
+        definitions.end - definitions.start,
+        rows,
+        bitmap,
+        this.ranks,
+      );
       check(this.present >= 0, 'the levels of a page are malformed');
       if (this.present < rows) this.bitmap = bitmap;
       check(this.present === rows || this.chunk.nullCount !== 0, WRONG_STATISTICS);
@@ -181,10 +192,12 @@ export class FlatColumn implements ColumnReader {
     const { packed, codes } = this.scratch;
     const positions = bitmap ? this.scratch.positions : rows;
     const bias = bitmap ? 0 : this.first;
-    const hasNulls = bitmap && kernel.rankRows(bitmap, this.ranks, rows, this.first, count, positions, this.flags.reserve(count));
+    const hasNulls =
+      bitmap && kernel.rankRows(bitmap, this.ranks, rows, this.first, count, positions, this.flags.reserve(count));
     this.nulls = hasNulls ? this.flags.address : 0;
     if (!reader.isCoded) kernel.subtractWords(positions, count, bias, codes);
-    else if (count * DENSE < end - first) check(kernel.pickCodes(reader.cursor, positions, bias, count, this.present, codes), BAD_CODES);
+    else if (count * DENSE < end - first)
+      check(kernel.pickCodes(reader.cursor, positions, bias, count, this.present, codes), BAD_CODES);
     else {
       const from = this.rankOf(first);
       const present = this.rankOf(end) - from;

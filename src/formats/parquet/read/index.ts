@@ -25,7 +25,11 @@ function testsOf(arena: Arena, readers: readonly ColumnReader[], context: ReadCo
     const own = context.filters.filter((filter) => filter.ordinal === ordinal && filter.test !== 'isnull');
     if (own.length === 0 || !(column instanceof FlatColumn)) return [];
     const { chunk, type } = column;
-    const judges = judgesOf(arena, type, own.filter((filter) => !mustMatch(chunk, filter)));
+    const judges = judgesOf(
+      arena,
+      type,
+      own.filter((filter) => !mustMatch(chunk, filter)),
+    );
     if (judges.length === 0 && (chunk.nullCount ?? 0) * 2 < chunk.valueCount) return [];
     known[ordinal] ??= { passing: 0.5, resting: 0 };
     return [{ column, judges, experience: known[ordinal] }];
@@ -55,12 +59,21 @@ function laterRows({ i32 }: Heap, { first, end, count, rows }: Selection, skippe
   return { first: rest ? i32[rest >> 2] : first + skipped, end, count: count - skipped, rows: rest };
 }
 
-async function* readPart(split: ParquetSplit, part: GroupPart, source: ByteSource, arena: Arena, context: ReadContext): AsyncGenerator<HeapBatch> {
+async function* readPart(
+  split: ParquetSplit,
+  part: GroupPart,
+  source: ByteSource,
+  arena: Arena,
+  context: ReadContext,
+): AsyncGenerator<HeapBatch> {
   const { heap } = arena;
   const scratch = new Scratch(arena);
   const chunkOf = (leaf: Leaf): Chunk => part.chunks[leaf.chunk];
-  const readers = split.nodes.map((node): ColumnReader =>
-    node.kind === 'leaf' ? new FlatColumn(source, arena, scratch, node, chunkOf(node)) : new NestedColumn(source, arena, node, chunkOf),
+  const readers = split.nodes.map(
+    (node): ColumnReader =>
+      node.kind === 'leaf'
+        ? new FlatColumn(source, arena, scratch, node, chunkOf(node))
+        : new NestedColumn(source, arena, node, chunkOf),
   );
   const filter = new RowFilter(arena, scratch, testsOf(arena, readers, context));
   for (let row = part.first; row < part.end; ) {
@@ -89,7 +102,11 @@ async function* readPart(split: ParquetSplit, part: GroupPart, source: ByteSourc
   }
 }
 
-export async function* readSplit(split: ParquetSplit, source: ByteSource, context: ReadContext): AsyncGenerator<HeapBatch> {
+export async function* readSplit(
+  split: ParquetSplit,
+  source: ByteSource,
+  context: ReadContext,
+): AsyncGenerator<HeapBatch> {
   const { columns, filters } = context;
   if (columns.length === 0) {
     for (let left = split.rowCount; left > 0; left -= MAX_HEAP_BATCH_ROWS) {

@@ -37,14 +37,20 @@ function integerJudges(arena: Arena, type: DataType, filters: readonly ScanFilte
       if (size === 0n || size > LARGEST_BITMAP) narrow(first, last);
       else {
         const bits = arena.allocateZeroed(Number(size >> 3n) + 1);
-        for (const item of items) arena.heap.u8[bits + Number((item - first) >> 3n)] |= 1 << Number((item - first) & 7n);
-        judges.push(({ values, count }, verdicts) => kernel.judgeByBitmap(values, width, count, first, bits, size, verdicts));
+        for (const item of items)
+          arena.heap.u8[bits + Number((item - first) >> 3n)] |= 1 << Number((item - first) & 7n);
+        judges.push(({ values, count }, verdicts) =>
+          kernel.judgeByBitmap(values, width, count, first, bits, size, verdicts),
+        );
       }
     }
   }
   if (least > greatest) return [passNone];
   if (least === limits[0] && greatest === limits[1]) return judges;
-  return [...judges, ({ values, count }, verdicts) => kernel.judgeIntegers(values, width, count, least, greatest, verdicts)];
+  return [
+    ...judges,
+    ({ values, count }, verdicts) => kernel.judgeIntegers(values, width, count, least, greatest, verdicts),
+  ];
 }
 
 function floatJudges(arena: Arena, type: DataType, filters: readonly ScanFilter[]): Judge[] {
@@ -56,7 +62,9 @@ function floatJudges(arena: Arena, type: DataType, filters: readonly ScanFilter[
   }
   if (least === -Infinity && greatest === Infinity) return [];
   const width = STORAGE_WIDTH[storageOf(type)];
-  return [({ values, count }, verdicts) => kernelOf(arena.heap).judgeFloats(values, width, count, least, greatest, verdicts)];
+  return [
+    ({ values, count }, verdicts) => kernelOf(arena.heap).judgeFloats(values, width, count, least, greatest, verdicts),
+  ];
 }
 
 function stringJudges(arena: Arena, filters: readonly ScanFilter[]): Judge[] {
@@ -64,7 +72,8 @@ function stringJudges(arena: Arena, filters: readonly ScanFilter[]): Judge[] {
   const compare = (value: Value, orders: number): Judge => {
     const bytes = Buffer.from(value as string);
     const constant = arena.copyIn(bytes);
-    return ({ values, ends, count }, verdicts) => kernel.judgeStrings(values, ends, count, constant, bytes.length, orders, verdicts);
+    return ({ values, ends, count }, verdicts) =>
+      kernel.judgeStrings(values, ends, count, constant, bytes.length, orders, verdicts);
   };
   return filters.flatMap((filter): Judge[] => {
     if ('value' in filter) return [compare(filter.value, ORDERS[filter.test])];

@@ -165,7 +165,10 @@ export class NestedColumn implements ColumnReader {
     private readonly node: Branch,
     chunkOf: (leaf: Leaf) => Chunk,
   ) {
-    this.assembly = assemble(node, (leaf) => new LeafCursor(arena, leaf, new ChunkReader(source, arena, leaf, chunkOf(leaf))));
+    this.assembly = assemble(
+      node,
+      (leaf) => new LeafCursor(arena, leaf, new ChunkReader(source, arena, leaf, chunkOf(leaf))),
+    );
     this.output = new Block(arena);
   }
 

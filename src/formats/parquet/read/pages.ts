@@ -41,7 +41,11 @@ const WINDOW_BYTES = 4 << 20;
 const HEADER_BYTES = 4096;
 const LARGEST_PAGE = 2 ** 30;
 const MOST_VALUES = 2 ** 26;
-const DETAILS: Readonly<Record<number, number>> = { [PageType.Data]: 5, [PageType.Dictionary]: 7, [PageType.DataV2]: 8 };
+const DETAILS: Readonly<Record<number, number>> = {
+  [PageType.Data]: 5,
+  [PageType.Dictionary]: 7,
+  [PageType.DataV2]: 8,
+};
 const BAD_PAGE = 'a page header is malformed';
 const BAD_LEVELS = 'the levels of a page do not fit it';
 
@@ -79,7 +83,8 @@ export class PageReader {
   }
 
   async fetch({ position, storedBytes }: Page): Promise<void> {
-    if (position + storedBytes > this.windowEnd) await this.load(position, Math.max(storedBytes, this.usualBytes(position)));
+    if (position + storedBytes > this.windowEnd)
+      await this.load(position, Math.max(storedBytes, this.usualBytes(position)));
     if (this.decompress) return;
     const codec = CODECS[this.chunk.codec];
     if (!codec || codec === 'lzo') throw notImplemented(`The Parquet codec ${codec ?? this.chunk.codec}`);
@@ -142,7 +147,8 @@ export class PageReader {
     // Some writers leave the dictionary's header out of a chunk's length.
     check(position < Math.min(source.size, chunk.start + chunk.bytes + 128), 'a column ends before its last row');
     const passedOver = this.windowEnd > 0 && position > this.windowEnd;
-    if (position >= this.windowEnd) await this.load(position, Math.max(passedOver ? HEADER_BYTES : this.usualBytes(position), 1));
+    if (position >= this.windowEnd)
+      await this.load(position, Math.max(passedOver ? HEADER_BYTES : this.usualBytes(position), 1));
     for (;;) {
       const origin = this.window.address - this.windowStart;
       const reader = new ThriftReader(this.arena.heap.u8, origin + position, origin + this.windowEnd);
@@ -151,7 +157,8 @@ export class PageReader {
         this.position = reader.at - origin;
         return header;
       } catch (error) {
-        if (!(error instanceof Truncated) || this.windowEnd >= Math.min(source.size, position + LARGEST_PAGE)) throw error;
+        if (!(error instanceof Truncated) || this.windowEnd >= Math.min(source.size, position + LARGEST_PAGE))
+          throw error;
         await this.load(position, (this.windowEnd - position) * 4 + HEADER_BYTES);
       }
     }

@@ -73,7 +73,9 @@ export class RowFilter {
       kernel.fillSequence(0, 1, count, codes);
       nulls = flags;
     }
-    const kept = selection.rows ? kernel.keepRows(codes, nulls, verdicts, rows, count) : kernel.selectRows(codes, nulls, verdicts, first, count, rows);
+    const kept = selection.rows
+      ? kernel.keepRows(codes, nulls, verdicts, rows, count)
+      : kernel.selectRows(codes, nulls, verdicts, first, count, rows);
     experience.passing = (experience.passing + kept / count) / 2;
     if (experience.passing > MOST_PASSING && kept > count * MOST_PASSING) experience.resting = REST;
     return !selection.rows && kept > count * MOST_PASSING ? selection : { first, end, count: kept, rows };

@@ -30,7 +30,8 @@ export function valuesOf(heap: Heap, type: DataType, { count, values, ends }: En
   const items = new Array<Value>(count);
   if (ends) {
     const { u8, i32 } = heap;
-    for (let index = 0; index < count; index++) items[index] = decodeBytes(type, u8, i32[(values >> 2) + index], i32[(ends >> 2) + index]);
+    for (let index = 0; index < count; index++)
+      items[index] = decodeBytes(type, u8, i32[(values >> 2) + index], i32[(ends >> 2) + index]);
     return items;
   }
   const copy = allocateValues(storageOf(type), count);
@@ -95,10 +96,15 @@ export class ValueDecoder {
       check(kernel.decodeDeltas(start, end, count, width, this.unpacked.reserve(count * width)), SHORT);
       return fixed(this.unpacked.address);
     }
-    const isForStrings = encoding === Encoding.Plain || encoding === Encoding.DeltaLengths || encoding === Encoding.Prefixes;
-    check(isForStrings && physical >= Physical.Bytes, `a page has the encoding ${encoding}, which is unknown or does not suit its type`);
+    const isForStrings =
+      encoding === Encoding.Plain || encoding === Encoding.DeltaLengths || encoding === Encoding.Prefixes;
+    check(
+      isForStrings && physical >= Physical.Bytes,
+      `a page has the encoding ${encoding}, which is unknown or does not suit its type`,
+    );
     const entries = this.strings(count);
-    if (encoding === Encoding.Plain) check(kernel.locateStrings(start, end, count, entries.values, entries.ends), SHORT);
+    if (encoding === Encoding.Plain)
+      check(kernel.locateStrings(start, end, count, entries.values, entries.ends), SHORT);
     else if (encoding === Encoding.DeltaLengths) this.locateByLengths(start, end, entries);
     else this.joinPrefixed(start, end, entries);
     return entries;
@@ -163,8 +169,17 @@ export class ValueDecoder {
     const parse = RARE_TYPES[conversion];
     if (parse) {
       const items = valuesOf(this.heap, BINARY, this.located(stored)) as Uint8Array[];
-      check(items.every((bytes) => bytes.length === width), SHORT);
-      return this.place(vectorOf(type, items.map((bytes) => parse(Buffer.from(bytes)))), count);
+      check(
+        items.every((bytes) => bytes.length === width),
+        SHORT,
+      );
+      return this.place(
+        vectorOf(
+          type,
+          items.map((bytes) => parse(Buffer.from(bytes))),
+        ),
+        count,
+      );
     }
     const targetWidth = STORAGE_WIDTH[storageOf(type)];
     const values = this.converted.reserve(count * targetWidth);

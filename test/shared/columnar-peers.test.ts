@@ -1,0 +1,69 @@
+/** Spark and PyArrow copy our files in their own ways, and we read the copies. */
+import { deepStrictEqual } from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import * as T from '../../src/core/types.js';
+import { anyTable, NESTED, SCALARS, seeded } from '../formats/columnar-data.js';
+import { readFiles, scratchPaths, writeRows } from '../formats/columnar-files.js';
+
+const newPath = scratchPaths();
+const python = (script: string, ...args: string[]) =>
+  execFileSync('.venv/bin/python', ['-c', script, ...args], { stdio: 'pipe' });
+
+async function expectCopy(format: 'parquet' | 'arrow', path: string, { fields, rows }: ReturnType<typeof anyTable>) {
+  const read = await readFiles(format, [path]);
+  expect(read.fields).toEqual(fields);
+  deepStrictEqual(read.rows, rows);
+}
+
+const SPARK = `
+import sys
+from pyspark.sql import SparkSession
+spark = SparkSession.builder.master('local[1]').config('spark.ui.enabled', 'false') \\
+  .config('spark.driver.host', '127.0.0.1').config('spark.driver.bindAddress', '127.0.0.1').getOrCreate()
+table = spark.read.parquet(sys.argv[1])
+table.write.parquet(sys.argv[2])
+spark.conf.set('spark.sql.parquet.writeLegacyFormat', 'true')
+table.write.option('parquet.writer.version', 'v2').option('parquet.page.row.count.limit', '300').parquet(sys.argv[3])
+`;
+
+test('Spark', async () => {
+  const table = anyTable(seeded(3), [...SCALARS, ...NESTED, T.YEAR_TO_MONTH, T.DAY_TO_SECOND], 3000);
+  const ours = await writeRows('parquet', newPath('parquet'), table.fields, table.rows, {}, 2);
+  const folders = [newPath('folder'), newPath('folder')];
+  python(SPARK, ours, ...folders);
+  for (const folder of folders) {
+    await expectCopy(
+      'parquet',
+      join(folder, readdirSync(folder).find((name) => name.endsWith('.parquet')) as string),
+      table,
+    );
+  }
+});
+
+const PYARROW = `
+import sys, pyarrow as pa, pyarrow.parquet as pq
+source, parquet, stream = sys.argv[1:]
+table = pq.read_table(source) if source.endswith('parquet') else pa.ipc.open_file(source).read_all()
+table.validate(full=True)
+pq.write_table(table, parquet, data_page_version='2.0', data_page_size=500, write_batch_size=70, dictionary_pagesize_limit=2000)
+with pa.ipc.new_stream(stream, table.schema, options=pa.ipc.IpcWriteOptions(compression='lz4')) as writer:
+    writer.write_table(table, max_chunksize=700)
+`;
+
+test.each([
+  ['parquet', 'snappy'],
+  ['parquet', 'lz4'],
+  ['arrow', 'none'],
+  ['arrow', 'lz4'],
+  ['arrow', 'zstd'],
+] as const)('PyArrow, from %s with %s', async (format, compression) => {
+  const table = anyTable(seeded(compression.length), [...SCALARS, ...NESTED, T.VOID], 3000);
+  const ours = await writeRows(format, newPath(format), table.fields, table.rows, { compression }, 2);
+  const [parquet, stream] = [newPath('parquet'), newPath('arrow')];
+  python(PYARROW, ours, parquet, stream);
+  await expectCopy('parquet', parquet, table);
+  await expectCopy('arrow', stream, table);
+});
