@@ -27,7 +27,9 @@ for (let round = 0; round <= RUNS; round++) {
 const medians = contenders.map(({ name, times }) => {
   times.sort((left, right) => left - right);
   const median = times[times.length >> 1];
-  console.log(`${name.padEnd(12)}median ${median.toFixed(0).padStart(4)} ms, fastest ${times[0].toFixed(0).padStart(4)} ms`);
+  console.log(
+    `${name.padEnd(12)}median ${median.toFixed(0).padStart(4)} ms, fastest ${times[0].toFixed(0).padStart(4)} ms`,
+  );
   return median;
 });
 console.log(`riffle / duckdb: ${(medians[1] / medians[2]).toFixed(2)}`);

@@ -1,35 +1,39 @@
 // Builds dist/. `--kernels` stops after the generated sources; `--types` adds the declarations.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.mjs';
 import { buildSignatures } from './build-signatures.mjs';
+import { embeddedZstd, noticesFor } from './bundled-libraries.mjs';
 
 const ENTRIES = {
   index: 'src/api/index.ts',
   testing: 'src/api/testing/index.ts',
   cli: 'src/cli/main.ts',
-  worker: 'src/exec/workers/worker.ts',
+  'riffle-worker': 'src/exec/workers/worker.ts',
 };
-// Needed at start-up, and many times faster to load from a bundle.
-const BUNDLED = ['chevrotain', 'fastest-levenshtein', 'picocolors', 'string-width'];
 
 await buildKernels();
 await buildSignatures();
 if (!process.argv.includes('--kernels')) {
+  // `dependencies` stay outside. What is bundled, because start-up needs it or it holds WebAssembly, is a devDependency.
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   rmSync('dist', { recursive: true, force: true });
-  await build({
-    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => existsSync(path))),
+  const { metafile } = await build({
+    entryPoints: ENTRIES,
     outdir: 'dist',
     bundle: true,
     splitting: true,
     format: 'esm',
     platform: 'node',
     target: 'node20',
-    external: [...Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)), 'vitest', 'tsx'],
+    external: Object.keys(dependencies),
+    plugins: [embeddedZstd],
+    loader: { '.wasm': 'binary' },
+    metafile: true,
     logLevel: 'warning',
   });
+  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(metafile));
 }
 if (process.argv.includes('--types')) {
   const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--stripInternal', '--outDir', 'dist/types'];

@@ -51,7 +51,10 @@ async function run(program: Example[], cwd: string): Promise<string[]> {
     await exec(process.execPath, CLI, '--sample', ...codes.flatMap((code, at) => ['-e', `.output ${at}.txt\n${code}`]));
     return codes.map((_, at) => readFileSync(join(cwd, `${at}.txt`), 'utf8'));
   }
-  writeFileSync(join(cwd, 'example.mjs'), transformSync(codes.join(`;console.log('${MARK}');\n`), { loader: 'ts' }).code);
+  writeFileSync(
+    join(cwd, 'example.mjs'),
+    transformSync(codes.join(`;console.log('${MARK}');\n`), { loader: 'ts' }).code,
+  );
   return (await exec(process.execPath, 'example.mjs')).split(`${MARK}\n`);
 }
 

@@ -17,7 +17,9 @@ export class ProgressBar {
     const width = Math.max(5, Math.min(40, (process.stderr.columns || 80) - 20));
     const done = Math.round(this.fraction * width);
     const bar = colors.cyan('█'.repeat(done)) + colors.dim('░'.repeat(width - done));
-    process.stderr.write(`\r${bar} ${Math.floor(this.fraction * 100)}% ${((now - this.start) / 1000).toFixed(1)} s\x1b[K`);
+    process.stderr.write(
+      `\r${bar} ${Math.floor(this.fraction * 100)}% ${((now - this.start) / 1000).toFixed(1)} s\x1b[K`,
+    );
     this.isShown = true;
   }
 

@@ -46,11 +46,15 @@ export async function run(args: string[]): Promise<number> {
 }
 
 async function work(shell: Shell, { files, inputs, sample }: Arguments): Promise<void> {
+  if (files.includes('-') && inputs.length === 0)
+    throw new UsageError('With data on standard input, give the SQL with -e or -f.');
   if (sample) addSample(shell.session);
   const views = await addFileViews(shell.session, files);
   if (inputs.length === 0 && process.stdin.isTTY) {
     const { repl } = await import('./repl/index.js');
-    const lines = [`Riffle ${manifest.version}. End a statement with a semicolon. Type .help for help, Ctrl-D to leave.`];
+    const lines = [
+      `Riffle ${manifest.version}. End a statement with a semicolon. Type .help for help, Ctrl-D to leave.`,
+    ];
     if (views.length > 0) lines.push(`Views: ${views.join(', ')}`);
     say([...lines, ...(sample ? [SAMPLE_INVITATION] : [])].join('\n'));
     return repl(shell);

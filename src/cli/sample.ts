@@ -9,7 +9,13 @@ export const SAMPLE_INVITATION = `The table transactions holds 500 made-up card 
 const SCHEMA = 'id INT, day DATE, card_type STRING, category STRING, city STRING, amount DECIMAL(9,2)';
 const CARD_TYPES = ['visa', 'mastercard', 'amex', 'discover'];
 const CITIES = ['Lisbon', 'Oslo', 'Kraków', 'Nairobi', 'Lima', 'Osaka'];
-const USUAL_AMOUNTS = [['groceries', 45], ['dining', 30], ['fuel', 55], ['books', 18], ['travel', 320]] as const;
+const USUAL_AMOUNTS = [
+  ['groceries', 45],
+  ['dining', 30],
+  ['fuel', 55],
+  ['books', 18],
+  ['travel', 320],
+] as const;
 
 export function addSample(session: Session): void {
   let state = 2024;

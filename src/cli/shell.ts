@@ -115,13 +115,18 @@ export class Shell {
     );
     if (result && !isPlan) this.last = result;
     const time = formatDuration(performance.now() - start);
-    const count = result && !isPlan ? `${formatCount(result.rowCount)} ${result.rowCount === 1 ? 'row' : 'rows'}` : 'Done';
+    const count =
+      result && !isPlan ? `${formatCount(result.rowCount)} ${result.rowCount === 1 ? 'row' : 'rows'}` : 'Done';
     const summary = `${count}${this.timer ? ` in ${time}` : ''}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`;
     if (this.timer || notes.length > 0) say(colors.dim(summary));
   }
 
   /** Streams the frame to the destination. A frame with no columns is the result of a command, and prints nothing. */
-  async print(frame: DataFrame, options: WorkOptions, isPlan = false): Promise<{ result?: LastResult; notes: string[] }> {
+  async print(
+    frame: DataFrame,
+    options: WorkOptions,
+    isPlan = false,
+  ): Promise<{ result?: LastResult; notes: string[] }> {
     const { fields, chunks } = await openResult(frame, options);
     if (fields.length === 0) return { notes: [] };
     const { destination, format, maxRows } = this;

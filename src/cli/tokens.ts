@@ -8,7 +8,8 @@ export interface Token {
   readonly open: boolean;
 }
 
-const SIMPLE = /(\s+)|(--[^\n]*)|(\d+(?:\.\d*)?(?:e[+-]?\d+)?(?:bd|[lsyfd])?(?![\p{L}\d_]))|([\p{L}\p{M}\d_]+)|[\s\S]/iuy;
+const SIMPLE =
+  /(\s+)|(--[^\n]*)|(\d+(?:\.\d*)?(?:e[+-]?\d+)?(?:bd|[lsyfd])?(?![\p{L}\d_]))|([\p{L}\p{M}\d_]+)|[\s\S]/iuy;
 
 /** The offset after the closing quote, or -1. */
 function quoteEnd(sql: string, opening: number, escapes: boolean): number {
@@ -40,7 +41,8 @@ function tokenAt(sql: string, start: number): Token {
   });
   const first = sql[start];
   if (isQuote(first)) return enclosed('string', quoteEnd(sql, start, true));
-  if ((first === 'r' || first === 'R') && isQuote(sql[start + 1])) return enclosed('string', quoteEnd(sql, start + 1, false));
+  if ((first === 'r' || first === 'R') && isQuote(sql[start + 1]))
+    return enclosed('string', quoteEnd(sql, start + 1, false));
   if (first === '`') return enclosed('quoted', quoteEnd(sql, start, false));
   if (sql.startsWith('/*', start)) return enclosed('comment', commentEnd(sql, start));
   SIMPLE.lastIndex = start;

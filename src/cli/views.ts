@@ -18,11 +18,11 @@ export function viewNameOf(path: string): string {
 export async function addFileViews(session: Session, paths: readonly string[]): Promise<string[]> {
   const names: string[] = [];
   for (const path of paths) {
-    if (!/[*?[{]|:\/\//.test(path) && !existsSync(path)) {
+    if (!/^-$|[*?[{]|:\/\//.test(path) && !existsSync(path)) {
       throw new UsageError(`There is no file ${path}.${/\s/.test(path) ? ' To run SQL, put -e before it.' : ''}`);
     }
     if (/\.sql$/i.test(path)) throw new UsageError(`${path} is a script, not data. To run it, put -f before it.`);
-    const stem = viewNameOf(path);
+    const stem = path === '-' ? 'stdin' : viewNameOf(path);
     const isTaken = (name: string): boolean => names.some((taken) => taken.toLowerCase() === name.toLowerCase());
     let name = stem;
     for (let count = 2; isTaken(name); count++) name = `${stem}_${count}`;

@@ -123,11 +123,15 @@ export interface KeySample {
   readonly stride: number;
 }
 
+/** Keys as SQL text, each with an estimate of its rows. */
+export type KeyCounts = readonly (readonly [text: string, rows: number])[];
+
 /** What a task's sink made. */
 export interface SinkResult {
   readonly rows: number;
   readonly unitRows?: readonly number[];
   readonly shuffle?: { readonly schema: RowSchema; readonly output: MapOutput };
+  readonly frequentKeys?: KeyCounts;
   readonly sample?: KeySample;
   readonly part?: unknown;
 }

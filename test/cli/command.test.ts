@@ -24,7 +24,8 @@ async function riffle(args: string[], input = '') {
 describe.concurrent('riffle', () => {
   test('prints a table, and nothing else', async () => {
     expect(await riffle(['-e', "-- a comment\nSELECT 10 AS n, 'é' AS s"])).toEqual({
-      stdout: '┌─────┬────────┐\n│   n │ s      │\n│ int │ string │\n├─────┼────────┤\n│  10 │ é      │\n└─────┴────────┘\n',
+      stdout:
+        '┌─────┬────────┐\n│   n │ s      │\n│ int │ string │\n├─────┼────────┤\n│  10 │ é      │\n└─────┴────────┘\n',
       stderr: '',
       code: 0,
     });
@@ -35,7 +36,9 @@ describe.concurrent('riffle', () => {
     const sql = `SELECT ${big} AS big, ${exact} AS exact, 'a,"b"\\n|c\\t' AS odd, '' AS empty, NULL AS none;`;
     const formats = ['csv', 'tsv', 'json', 'jsonl', 'markdown', 'table'];
     await riffle([], formats.map((format) => `.format ${format}\n.output out.${format}\n${sql}\n`).join(''));
-    const [csv, tsv, json, jsonl, markdown, table] = formats.map((format) => readFileSync(join(cwd, `out.${format}`), 'utf8'));
+    const [csv, tsv, json, jsonl, markdown, table] = formats.map((format) =>
+      readFileSync(join(cwd, `out.${format}`), 'utf8'),
+    );
     const row = { big, exact, odd, empty: '', none: '' };
     expect(parse(csv, { columns: true })).toEqual([row]);
     expect(csv).toMatch(/,"",\n$/);

@@ -56,13 +56,21 @@ test.each([
 ])('%j is refused', (args, message) => expect(() => parseArguments(args)).toThrow(message));
 
 const resultOf = (type: string, rows: (string | null)[][]) => ({
-  fields: [{ name: 'x', type }, { name: 'y', type: 'int' }],
+  fields: [
+    { name: 'x', type },
+    { name: 'y', type: 'int' },
+  ],
   rows,
   rowCount: rows.length,
 });
 
 test('bars are in proportion, on both sides of zero', () => {
-  const result = resultOf('string', [['a', '10'], ['b', '-5'], ['c', null], ['d', '5']]);
+  const result = resultOf('string', [
+    ['a', '10'],
+    ['b', '-5'],
+    ['c', null],
+    ['d', '5'],
+  ]);
   expect(chart(result, [], { width: 25, hasColors: false }).split('\n')).toEqual([
     'y by x',
     'a   10      │██████████',
@@ -74,7 +82,10 @@ test('bars are in proportion, on both sides of zero', () => {
 });
 
 test('dates make a line, from the lower left to the upper right', () => {
-  const result = resultOf('date', [['2025-01-09', '9'], ['2025-01-01', '1']]);
+  const result = resultOf('date', [
+    ['2025-01-09', '9'],
+    ['2025-01-01', '1'],
+  ]);
   const lines = chart(result, [], { width: 30, hasColors: false }).trimEnd().split('\n');
   expect(lines[1]).toMatch(/^9 ┤ {22,}[⠁-⣿]+$/);
   expect(lines.at(-3)).toMatch(/^1 ┤[⠁-⣿]{1,4}$/);

@@ -63,7 +63,10 @@ describe('advice', () => {
 
   /** Each query takes a row count: the advice is given for the large one only. */
   test.each([
-    [/^- Skew: the key \S*7\S* holds about [4-6]\d%/, 'SELECT lag(id) OVER (PARTITION BY if(id % 2 = 0, 7, id) ORDER BY id) FROM range(N)'],
+    [
+      /^- Skew: the key \S*7\S* holds about [4-6]\d%/,
+      'SELECT lag(id) OVER (PARTITION BY if(id % 2 = 0, 7, id) ORDER BY id) FROM range(N)',
+    ],
     [/^- No partition: .* 50,000 rows/, 'SELECT lag(id) OVER (ORDER BY id) FROM range(N)'],
     [/^- Cross join: .*50,000/, 'SELECT max(a.id * b.id) FROM range(N) a, range(5) b'],
     [/^- Many values a key: .* about 5,000 /, 'SELECT collect_list(id) FROM range(N) GROUP BY id % 10'],

@@ -14,8 +14,17 @@ test('the matchers pass on what is so', async () => {
   await expect(totals).toShuffle({ exchanges: 2, maxRows: 4 });
   await expect(letters).not.toShuffle();
   await expect(totals).toReadColumns(['z', 'x']);
-  await expect(totals).toEqualRows([{ total: 2, x: 'b' }, { x: 'a', total: 4 }]);
-  await expect(totals).toEqualRows([['a', 4n], ['b', 2n]], { ordered: true, values: 'exact' });
+  await expect(totals).toEqualRows([
+    { total: 2, x: 'b' },
+    { x: 'a', total: 4 },
+  ]);
+  await expect(totals).toEqualRows(
+    [
+      ['a', 4n],
+      ['b', 2n],
+    ],
+    { ordered: true, values: 'exact' },
+  );
   await expect(letters).toEqualRows(session.sql("VALUES 'a', 'a', 'b'"));
 });
 
@@ -27,8 +36,26 @@ test.each([
   [() => checkShuffle(totals, { maxBytes: 1 }), 'at most 1 bytes'],
   [() => checkColumns(totals, ['x']), 'It reads ["x","z"].'],
   [() => checkRows(letters, [['a'], ['b'], ['b']]), "Missing:\n  [ 'b' ]\nNot expected:\n  [ 'a' ]"],
-  [() => checkRows(totals, [['a', '4'], ['b', 2]]), "Missing:\n  [ 'a', '4' ]"],
-  [() => checkRows(totals, [['b', 2], ['a', 4]], { ordered: true }), "Row 1 is [ 'a', 4 ], not [ 'b', 2 ]."],
+  [
+    () =>
+      checkRows(totals, [
+        ['a', '4'],
+        ['b', 2],
+      ]),
+    "Missing:\n  [ 'a', '4' ]",
+  ],
+  [
+    () =>
+      checkRows(
+        totals,
+        [
+          ['b', 2],
+          ['a', 4],
+        ],
+        { ordered: true },
+      ),
+    "Row 1 is [ 'a', 4 ], not [ 'b', 2 ].",
+  ],
 ])('a failure says why, and prints the plan (%#)', async (check, reason) => {
   const { pass, message } = await check();
   expect(pass).toBe(false);

@@ -15,13 +15,18 @@ const session = await sessionWith();
 function measure(page: Document) {
   const all = (selector: string) => [...page.querySelectorAll<SVGGraphicsElement>(selector)];
   const boxes = all('.operator rect').map((box) => box.getBoundingClientRect());
-  const overlap = (a: DOMRect, b: DOMRect) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-  const overlapping = (rects: DOMRect[]) => rects.filter((a, at) => rects.slice(0, at).some((b) => overlap(a, b))).length;
+  const overlap = (a: DOMRect, b: DOMRect) =>
+    a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  const overlapping = (rects: DOMRect[]) =>
+    rects.filter((a, at) => rects.slice(0, at).some((b) => overlap(a, b))).length;
   return {
     names: all('.operator .name').map(({ textContent }) => textContent),
     overlapping: overlapping(boxes) + overlapping(all('.stage rect').map((frame) => frame.getBoundingClientRect())),
     overflowing: all('.operator text').filter((text) => text.getBBox().x + text.getBBox().width > 290).length,
-    edges: all('.edge').map((edge) => [Number(edge.textContent?.replace(/\D/g, '')), Number(edge.getAttribute('stroke-width'))]),
+    edges: all('.edge').map((edge) => [
+      Number(edge.textContent?.replace(/\D/g, '')),
+      Number(edge.getAttribute('stroke-width')),
+    ]),
     stages: all('.stage').length,
     histograms: all('#partitions figure').length,
     tasks: all('.task').filter((task) => task.getBoundingClientRect().width > 0).length,
@@ -43,10 +48,14 @@ function inBrowser(path: string): ReturnType<typeof measure> {
       document.querySelector('output').textContent = encodeURIComponent(JSON.stringify((${measure})(frame.contentDocument)));
     </script>`,
   );
-  const quiet = '--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync';
+  const quiet =
+    '--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync';
   const flags = ['--headless', ...quiet.split(' '), `--user-data-dir=${join(folder, 'browser')}`, '--dump-dom'];
   if (process.getuid?.() === 0) flags.push('--no-sandbox');
-  const dom = execFileSync(process.env.CHROMIUM ?? 'chromium', [...flags, pathToFileURL(host).href], { encoding: 'utf8', stdio: 'pipe' });
+  const dom = execFileSync(process.env.CHROMIUM ?? 'chromium', [...flags, pathToFileURL(host).href], {
+    encoding: 'utf8',
+    stdio: 'pipe',
+  });
   return JSON.parse(decodeURIComponent(/<output>(.*?)<\/output>/.exec(dom)?.[1] ?? ''));
 }
 

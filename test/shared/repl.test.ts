@@ -17,7 +17,14 @@ writeFileSync(join(folder, 'data/readings.csv'), 'station,temperature\nOslo,3\n�
 afterAll(() => rmSync(folder, { recursive: true }));
 
 async function open(env = {}) {
-  const command = [resolve('test/shared/terminal.py'), `${COLUMNS}`, '50', process.execPath, resolve('dist/cli.js'), '--sample'];
+  const command = [
+    resolve('test/shared/terminal.py'),
+    `${COLUMNS}`,
+    '50',
+    process.execPath,
+    resolve('dist/cli.js'),
+    '--sample',
+  ];
   const child = spawn('python3', command, {
     cwd: folder,
     env: { ...process.env, TERM: 'xterm', NO_COLOR: '', RIFFLE_HISTORY: '', ...env },
@@ -35,7 +42,11 @@ async function open(env = {}) {
     child.stdin.write(keys);
     await expect.poll(screen, { timeout: 30_000, interval: 20 }).toMatch(pattern);
   };
-  const isColored = (column: number) => !buffer.getLine(buffer.baseY + buffer.cursorY)?.getCell(column)?.isFgDefault();
+  const isColored = (column: number) =>
+    !buffer
+      .getLine(buffer.baseY + buffer.cursorY)
+      ?.getCell(column)
+      ?.isFgDefault();
   const leave = async () => {
     child.stdin.write(CTRL_D);
     return (await once(child, 'exit'))[0];
@@ -70,13 +81,22 @@ test('Tab completes keywords, functions, tables, columns, paths and commands', a
 test('a statement spans lines, and a pasted script shows each result in its place', async () => {
   const { type } = await open();
   await type("SELECT 'a;\r", /\.\.\.>$/);
-  await type("b' AS text; SELECT 41 + 1\rAS answer;\r", /│ a;\\nb +│[\s\S]*\.\.\.> AS answer;[\s\S]*│ +42 │[\s\S]*riffle>$/);
-  await type('.timer off\r\n.format csv\r\nSELECT\t1 AS x;\r\n-- a comment\r\nSELECT 2 AS y;\r\n', /AS x;\nx\n1\n.*comment\n.*AS y;\ny\n2\nriffle>$/);
+  await type(
+    "b' AS text; SELECT 41 + 1\rAS answer;\r",
+    /│ a;\\nb +│[\s\S]*\.\.\.> AS answer;[\s\S]*│ +42 │[\s\S]*riffle>$/,
+  );
+  await type(
+    '.timer off\r\n.format csv\r\nSELECT\t1 AS x;\r\n-- a comment\r\nSELECT 2 AS y;\r\n',
+    /AS x;\nx\n1\n.*comment\n.*AS y;\ny\n2\nriffle>$/,
+  );
 });
 
 test('an error shows its place and a suggestion, and the session goes on', async () => {
   const { type } = await open();
-  await type('SELECT id,\r  amout FROM transactions;\r', /`amount`[\s\S]*\nline 2: {3}amout FROM transactions\n {10}\^{5}\nriffle>$/);
+  await type(
+    'SELECT id,\r  amout FROM transactions;\r',
+    /`amount`[\s\S]*\nline 2: {3}amout FROM transactions\n {10}\^{5}\nriffle>$/,
+  );
   await type('.tabels\r', /Did you mean \.tables\?/);
   await type('SELECT count(*) FROM transactions;\r', /│ +500 │/);
 });
@@ -93,7 +113,10 @@ test('Ctrl-C cancels a long query, after a progress bar, and keeps the session',
 
 test('a large result is cut to the screen, and its text cannot drive the terminal', async () => {
   const { type, screen } = await open();
-  await type("SELECT id, repeat('語', 90) AS wide, chr(27) || '[2J' AS c FROM range(1000);\r", /1,000 rows in .*40 shown/);
+  await type(
+    "SELECT id, repeat('語', 90) AS wide, chr(27) || '[2J' AS c FROM range(1000);\r",
+    /1,000 rows in .*40 shown/,
+  );
   const table = screen().slice(screen().indexOf('┌')).split('\n').slice(0, -2);
   expect(table).toHaveLength(46);
   expect(new Set(table.map((line) => stringWidth(line))).size).toBe(1);

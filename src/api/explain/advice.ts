@@ -2,7 +2,7 @@
 import { formatBytes, formatCount } from '../../core/quantities.js';
 import type { FileScan, PhysicalPlan } from '../../physical/plan.js';
 import type { QueryProfile } from '../../physical/profile.js';
-import { printable } from '../render/text.js';
+import { clip, printable } from '../render/text.js';
 import { labelOf, type Operator, operatorsOf } from './operators.js';
 import { spreadOf } from './plan-node.js';
 
@@ -24,7 +24,7 @@ const skew: Check = (operator, { metrics }) => {
   const remedy = 'Filter that key out, handle it apart, or add a column to the keys.';
   if (heaviestKey && heaviestKey.share >= SKEWED_SHARE) {
     const share = Math.round(heaviestKey.share * 100);
-    return `Skew: the key ${printable(heaviestKey.text)} holds about ${share}% of the rows of ${labelOf(operator)}. ${remedy}`;
+    return `Skew: the key ${clip(printable(heaviestKey.text), 60)} holds about ${share}% of the rows of ${labelOf(operator)}. ${remedy}`;
   }
   if (partitionRows.length < 2) return undefined;
   const [, median, largest] = spreadOf(partitionRows);

@@ -75,15 +75,22 @@ export async function checkShuffle(subject: Frame | PlanNode, expected?: number 
   const plan = await planOf(subject, measures);
   if (measures && plan.metrics.rows === undefined) throw new TypeError('A bound needs `plan({ analyze: true })`.');
   const shuffles = nodesOf(plan).filter(({ name }) => name === 'Exchange');
-  const total = (metric: 'rows' | 'bytes'): number => shuffles.reduce((sum, node) => sum + (node.metrics[metric] ?? 0), 0);
+  const total = (metric: 'rows' | 'bytes'): number =>
+    shuffles.reduce((sum, node) => sum + (node.metrics[metric] ?? 0), 0);
   const times = (count: number): string => `${count} ${count === 1 ? 'time' : 'times'}`;
   const tests: [pass: boolean, wanted: string, found: string][] = [];
   if (exchanges !== undefined) tests.push([shuffles.length === exchanges, times(exchanges), times(shuffles.length)]);
   if (maxRows !== undefined) tests.push([total('rows') <= maxRows, `at most ${maxRows} rows`, `${total('rows')} rows`]);
-  if (maxBytes !== undefined) tests.push([total('bytes') <= maxBytes, `at most ${maxBytes} bytes`, `${total('bytes')} bytes`]);
+  if (maxBytes !== undefined)
+    tests.push([total('bytes') <= maxBytes, `at most ${maxBytes} bytes`, `${total('bytes')} bytes`]);
   if (tests.length === 0) tests.push([shuffles.length > 0, 'at all', times(shuffles.length)]);
   const [wanted, found] = [1, 2].map((part) => tests.map((test) => test[part]).join(' and '));
-  return result(tests.every(([pass]) => pass), `shuffle ${wanted}`, `. It shuffles ${found}.`, plan);
+  return result(
+    tests.every(([pass]) => pass),
+    `shuffle ${wanted}`,
+    `. It shuffles ${found}.`,
+    plan,
+  );
 }
 
 /** Rows in the program are all in memory already: what counts as read is what the Project above them takes. */
@@ -105,7 +112,14 @@ export async function checkColumns(subject: Frame | PlanNode, columns: readonly 
 }
 
 const LISTED_ROWS = 10;
-const WHOLE = { depth: null, sorted: true, breakLength: Infinity, compact: true, maxArrayLength: null, maxStringLength: null };
+const WHOLE = {
+  depth: null,
+  sorted: true,
+  breakLength: Infinity,
+  compact: true,
+  maxArrayLength: null,
+  maxStringLength: null,
+};
 
 /** Plain objects and arrays, since the prototype of a row is no part of its value. */
 function rowText(row: unknown): string {
@@ -142,5 +156,10 @@ export async function checkRows(
   let found = listed('Missing', surplus(wanted, actual)) + listed('Not expected', surplus(actual, wanted));
   const misplaced = ordered && !found ? actual.findIndex((row, at) => row !== wanted[at]) : -1;
   if (misplaced >= 0) found = `\nRow ${misplaced + 1} is ${actual[misplaced]}, not ${wanted[misplaced]}.`;
-  return result(found === '', `give the ${wanted.length} expected ${wanted.length === 1 ? 'row' : 'rows'}`, `.${found}`, plan);
+  return result(
+    found === '',
+    `give the ${wanted.length} expected ${wanted.length === 1 ? 'row' : 'rows'}`,
+    `.${found}`,
+    plan,
+  );
 }

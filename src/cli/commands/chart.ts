@@ -9,7 +9,12 @@ const MOST_LABEL_WIDTH = 24;
 const LINE_HEIGHT = 14;
 const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
 /** The bit of each dot in a Braille character, by row and column. */
-const DOTS = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
+const DOTS = [
+  [0x01, 0x08],
+  [0x02, 0x10],
+  [0x04, 0x20],
+  [0x40, 0x80],
+];
 
 interface Point {
   readonly label: string;
@@ -27,7 +32,12 @@ function chooseColumns(fields: readonly TableField[], names: readonly string[]):
   const named = names.map((name) => {
     const ordinal = fields.findIndex((field) => field.name.toLowerCase() === name.toLowerCase());
     if (ordinal >= 0) return ordinal;
-    throw new UsageError(`The last result has no column ${name}.${didYouMean(name, fields.map((field) => field.name))}`);
+    throw new UsageError(
+      `The last result has no column ${name}.${didYouMean(
+        name,
+        fields.map((field) => field.name),
+      )}`,
+    );
   });
   if (named.length > 2) throw new UsageError('A chart takes at most two columns, X and Y.');
   const isValue = named.length === 2 || (named.length === 1 && isNumberType(fields[named[0]].type));

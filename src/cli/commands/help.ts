@@ -11,14 +11,21 @@ export function functionHelp(wanted: string): string {
   const functions = listFunctions();
   const found = functions.find(({ names }) => names.includes(name));
   if (!found) {
-    const hint = didYouMean(name, functions.flatMap(({ names }) => names));
+    const hint = didYouMean(
+      name,
+      functions.flatMap(({ names }) => names),
+    );
     throw new UsageError(`There is no function ${name}.${hint || ' SHOW FUNCTIONS lists them all.'}`);
   }
   const aliases = found.names.filter((alias) => alias !== name);
   const lines = [`${name}(${found.parameters.join(', ')})`, `  ${found.summary}`];
   if (aliases.length > 0) lines.push(`  Also called ${aliases.join(', ')}.`);
   for (const { sql, is } of found.examples) {
-    lines.push('', `  ${/^select\b/i.test(sql) ? '' : 'SELECT '}${sql};`, ...is.split('\n').map((row) => `  -- ${row}`));
+    lines.push(
+      '',
+      `  ${/^select\b/i.test(sql) ? '' : 'SELECT '}${sql};`,
+      ...is.split('\n').map((row) => `  -- ${row}`),
+    );
   }
   return `${lines.join('\n')}\n`;
 }

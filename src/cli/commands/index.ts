@@ -117,7 +117,8 @@ export const COMMANDS: readonly Command[] = [
     summary: 'cut longer tables on the screen to their head and tail (default: 40)',
     completes: ['all'],
     run(shell, count) {
-      if (!/^([1-9]\d*|all)$/i.test(count)) throw new UsageError(`.rows needs a number above 0, or all, not '${count}'.`);
+      if (!/^([1-9]\d*|all)$/i.test(count))
+        throw new UsageError(`.rows needs a number above 0, or all, not '${count}'.`);
       shell.maxRows = Number(count) || Infinity;
     },
   },
@@ -152,7 +153,11 @@ export async function runCommand(shell: Shell, line: string): Promise<void> {
   const name = word.toLowerCase() === 'exit' ? 'quit' : word.toLowerCase();
   const command = COMMANDS.find((candidate) => candidate.name === name);
   if (!command) {
-    const hint = didYouMean(name, COMMANDS.map((candidate) => candidate.name), '.');
+    const hint = didYouMean(
+      name,
+      COMMANDS.map((candidate) => candidate.name),
+      '.',
+    );
     throw new UsageError(`There is no command .${word}.${hint || ' Type .help for the list.'}`);
   }
   const { usage } = command;

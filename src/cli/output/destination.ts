@@ -53,7 +53,9 @@ export class Destination {
   /** Settles once the text is taken, so that a slow reader slows the query. */
   async write(text: string): Promise<void> {
     if (!text) return;
-    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((settle) => this.stream.write(text, settle));
+    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((settle) =>
+      this.stream.write(text, settle),
+    );
     // A terminal takes text at once, so Ctrl-C needs a turn of the event loop.
     if (this.isTerminal) await new Promise(setImmediate);
     if (error?.code === 'EPIPE') throw new OutputClosed();

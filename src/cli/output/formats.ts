@@ -29,7 +29,10 @@ interface RowFormat {
 
 const PIECE_LENGTH = 1 << 16;
 
-function streamed({ head, row: rowText, between = '', foot = '', empty = head }: RowFormat, isTerminal: boolean): Formatter {
+function streamed(
+  { head, row: rowText, between = '', foot = '', empty = head }: RowFormat,
+  isTerminal: boolean,
+): Formatter {
   const safe = (text: string): string => (isTerminal ? harmless(text) : text);
   let hasRows = false;
   return {
@@ -70,14 +73,19 @@ function jsonObjects(fields: readonly TableField[]): RowFormat['row'] {
     }
     return `${JSON.stringify(key)}:`;
   });
-  return (chunk, row) => `{${chunk.json(row).map((value, at) => keys[at] + value).join(',')}}`;
+  return (chunk, row) =>
+    `{${chunk
+      .json(row)
+      .map((value, at) => keys[at] + value)
+      .join(',')}}`;
 }
 
 function markdown(fields: readonly TableField[]): RowFormat {
   const cell = (text: string | null): string =>
     printable((text ?? 'NULL').replace(/[\\|<`*[]|&(?=#?\w+;)|(?<!\w)_|~~/g, '\\$&').replace(/\r?\n/g, '<br>'));
   const line = (cells: readonly string[]): string => `| ${cells.join(' | ')} |\n`;
-  const head = line(fields.map(({ name }) => cell(name))) + line(fields.map(({ type }) => (isNumberType(type) ? '---:' : '---')));
+  const head =
+    line(fields.map(({ name }) => cell(name))) + line(fields.map(({ type }) => (isNumberType(type) ? '---:' : '---')));
   return { head, row: (chunk, row) => line(chunk.text(row).map(cell)) };
 }
 

@@ -37,7 +37,11 @@ export function complete(session: Session, before: string, after: string): Promi
 }
 
 async function completeCommand(session: Session, name: string, argument?: string): Promise<Completions> {
-  if (argument === undefined) return matching(COMMANDS.map((command) => `.${command.name}`), `.${name}`);
+  if (argument === undefined)
+    return matching(
+      COMMANDS.map((command) => `.${command.name}`),
+      `.${name}`,
+    );
   const completes = COMMANDS.find((command) => command.name === name)?.completes ?? [];
   if (completes === 'function') return matching(functionNames(), argument);
   if (typeof completes !== 'string') return matching(completes, argument);
@@ -82,7 +86,8 @@ async function completeSql(session: Session, before: string, after: string): Pro
   return matching([...keywordsLike(typed), ...functions.map((name) => `${inCaseOf(typed, name)}(`)], typed);
 }
 
-const inCaseOf = (typed: string, word: string): string => (/^[a-z]/.test(typed) ? word.toLowerCase() : word.toUpperCase());
+const inCaseOf = (typed: string, word: string): string =>
+  /^[a-z]/.test(typed) ? word.toLowerCase() : word.toUpperCase();
 
 const keywordsLike = (typed: string): string[] => [...KEYWORDS].map((keyword) => inCaseOf(typed, keyword));
 
@@ -107,6 +112,10 @@ function sourcesOf(sql: string, tables: readonly string[]): Source[] {
 
 async function columnsOf(session: Session, sources: readonly Source[]): Promise<string[]> {
   const signal = AbortSignal.timeout(PATIENCE);
-  const schemas = await Promise.allSettled(sources.map(async ({ sql }) => session.sql(`SELECT * FROM ${sql}`).schema({ signal })));
-  return schemas.flatMap((schema) => (schema.status === 'fulfilled' ? schema.value.map(({ name }) => asIdentifier(name)) : []));
+  const schemas = await Promise.allSettled(
+    sources.map(async ({ sql }) => session.sql(`SELECT * FROM ${sql}`).schema({ signal })),
+  );
+  return schemas.flatMap((schema) =>
+    schema.status === 'fulfilled' ? schema.value.map(({ name }) => asIdentifier(name)) : [],
+  );
 }

@@ -29,7 +29,9 @@ const RESTORE_CURSOR = '\x1b8';
 
 export class Editor {
   private readonly output = process.stderr.isTTY || !process.stdout.isTTY ? process.stderr : process.stdout;
-  private readonly input = Object.assign(new PassThrough(), { setRawMode: (raw: boolean) => process.stdin.setRawMode(raw) });
+  private readonly input = Object.assign(new PassThrough(), {
+    setRawMode: (raw: boolean) => process.stdin.setRawMode(raw),
+  });
   private readonly readline: Interface;
   private readonly answers: Answer[] = [];
   private waiting?: (answer: Answer) => void;

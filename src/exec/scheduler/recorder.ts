@@ -2,6 +2,7 @@ import type { PhysicalPlan } from '../../physical/plan.js';
 import type { NodeMetrics, QueryProfile, StageProfile } from '../../physical/profile.js';
 import type { Progress } from '../contract.js';
 import { sumOver } from '../shuffle/map-output.js';
+import { heaviestKeyOf } from '../sinks/frequent-keys.js';
 import type { ShufflePiece } from '../stage.js';
 import type { Feed } from './feeds.js';
 import type { FinishedTask } from './run-tasks.js';
@@ -64,6 +65,8 @@ export class Recorder {
       peaks.set(worker, Math.max(peaks.get(worker) ?? 0, result.peakBytes));
       if (result.shuffle) written += sumOver([result.shuffle.output], 'bytes');
     }
+    const heaviestKey = heaviestKeyOf(finished.map(({ result }) => result));
+    if (heaviestKey) this.update(nodeId, () => ({ heaviestKey }));
     const working = [...peaks.values()].reduce((sum, bytes) => sum + bytes, 0);
     this.peakMemoryBytes = Math.max(this.peakMemoryBytes, heldBytes + written + working);
   }

@@ -12,28 +12,30 @@ import { ENTRY_BYTES, KEY_OFFSET } from '../operators/sort/sorter.js';
 import { type RowSchema, sumOver } from '../shuffle/map-output.js';
 import { ShuffleWriter } from '../shuffle/writer.js';
 import type { KeyWords, Routing } from '../stage.js';
+import { FrequentKeys } from './frequent-keys.js';
 import type { RunTask } from './sink.js';
 
 export function compileShuffleSink(pipelines: Pipelines, routing: Routing, buckets: number): RunTask {
   const { program } = pipelines;
   const { root } = program.stage;
   const writer = new ShuffleWriter(program, buckets);
+  const frequent = program.stage.counted ? new FrequentKeys(program) : undefined;
   let schema!: RowSchema;
   const run = pipelines.produce(root, (row) => {
     const parts = root.output.map((column) => row.parts(column));
     const fields = [...new Set(parts.flat())];
     schema = { fields: fields.map(factsOf), columns: parts.map((own) => own.map((part) => fields.indexOf(part))) };
-    const bucket = program.fn.once(route(program, routing, buckets, row));
+    const bucket = program.fn.once(route(program, routing, buckets, row, frequent));
     new KeptValues(program, fields).keep((size) => writer.emitAppend(bucket, size));
   });
   return async (units) => {
     await run(units);
     const output = writer.finish();
-    return { rows: sumOver([output], 'rows'), shuffle: { schema, output } };
+    return { rows: sumOver([output], 'rows'), shuffle: { schema, output }, frequentKeys: frequent?.finish() };
   };
 }
 
-function route(program: Program, routing: Routing, buckets: number, row: Row): Expr {
+function route(program: Program, routing: Routing, buckets: number, row: Row, frequent?: FrequentKeys): Expr {
   const { fn } = program;
   switch (routing.kind) {
     case 'one':
@@ -48,8 +50,10 @@ function route(program: Program, routing: Routing, buckets: number, row: Row): E
       return bucket;
     }
     case 'hash': {
+      const keys = compileAll(program, routing.keys, row);
+      frequent?.emit(keys);
+      const hash = hashValues(program, keys, PARTITION_HASH);
       // Scaling the hash, not taking a remainder, makes finer buckets nest inside coarser ones.
-      const hash = hashValues(program, compileAll(program, routing.keys, row), PARTITION_HASH);
       return hash.shrU(32).mul(buckets).shrU(32).toI32();
     }
     case 'range': {

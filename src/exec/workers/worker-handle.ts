@@ -1,6 +1,9 @@
+import { existsSync } from 'node:fs';
+import { dirname, extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import type { Batch } from '../../core/batch.js';
-import type { Span } from '../../core/errors.js';
+import { RiffleError, type Span } from '../../core/errors.js';
 import type { SlabPool } from '../shuffle/slabs.js';
 import { CANCELLED, CREDIT, type Job, type Reply, type Request, receiveError, type WorkerData } from './protocol.js';
 
@@ -25,9 +28,17 @@ export class WorkerDied extends Error {}
 
 function startThread(workerData: WorkerData): Worker {
   const options = { workerData, execArgv: [], resourceLimits: { stackSizeMb: 8 } };
-  if (!import.meta.url.endsWith('.ts')) return new Worker(new URL('./worker.js', import.meta.url), options);
+  return new Worker(workerFile(), options);
+}
+
+function workerFile(): string {
+  // An application that is bundled as CommonJS has no `import.meta.url`.
+  const here = import.meta.url ? fileURLToPath(import.meta.url) : __filename;
   // Run from source, a worker has to load the TypeScript hooks itself.
-  return new Worker(new URL('./from-source.mjs', import.meta.url), options);
+  const file = join(dirname(here), here.endsWith('.ts') ? 'from-source.mjs' : `riffle-worker${extname(here)}`);
+  if (existsSync(file)) return file;
+  const remedy = 'Bundle riffle-sql/worker under that name, leave riffle-sql out of the bundle, or set workers: 0.';
+  throw new RiffleError('WORKER_NOT_FOUND', `Worker threads need the file ${file}. ${remedy}`);
 }
 
 interface Running extends JobRequest {

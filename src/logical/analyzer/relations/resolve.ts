@@ -84,5 +84,16 @@ function resolveAliased({ name, columns, child }: Syntax.Aliased, environment: E
   // A hint names what FROM lists, not what lies within a subquery there.
   const input = resolveRelation(child, child.kind === 'Table' ? environment : { ...environment, broadcast: undefined });
   const renamed = renameColumns(input, columns, name === undefined ? 'The frame' : quoteName(name));
-  return qualify(renamed, name === undefined ? [] : [name], environment);
+  return qualify(
+    child.kind === 'Values' ? withNamedScan(renamed) : renamed,
+    name === undefined ? [] : [name],
+    environment,
+  );
+}
+
+/** Plans then show the names that VALUES was given, not `col1` and a projection. */
+function withNamedScan(relation: Relation): Relation {
+  const { plan, columns } = relation;
+  if (plan.kind !== 'LocalRelation' || plan.output.some(({ id }, at) => id !== columns[at]?.column.id)) return relation;
+  return relationOf({ ...plan, output: columns.map(({ name, column }) => ({ ...column, name })) });
 }

@@ -1,7 +1,7 @@
 import { isDeterministic } from '../../evaluate.js';
 import type { Expression } from '../../expression.js';
-import { operandsOf } from '../../expressions.js';
-import type { LogicalPlan, Project } from '../../plan.js';
+import { operandsOf, passThrough } from '../../expressions.js';
+import type { Aggregate, LogicalPlan, Project } from '../../plan.js';
 import { outputOf } from '../../plans.js';
 import { defineNodeRule } from '../executor.js';
 import { isPassThrough } from '../tools/build.js';
@@ -22,11 +22,30 @@ function collapsed(node: Project): LogicalPlan {
   if (child.kind === 'Project' && canInline(node, child)) {
     return collapsed({ ...(substituteIn(node, bindingsOf(child.projections)) as Project), child: child.child });
   }
+  const named = child.kind === 'Aggregate' && withNamedAggregates(node, child);
+  if (named) return collapsed(named);
   const input = outputOf(child);
   const changesNothing =
     input.length === projections.length &&
     projections.every((projection, at) => isPassThrough(projection) && projection.column.id === input[at].id);
   return changesNothing ? child : node;
+}
+
+/** An aggregate that is only renamed takes the new name itself. */
+function withNamedAggregates(node: Project, child: Aggregate): Project | undefined {
+  if (node.projections.some(({ expression }) => expression.kind !== 'Column')) return undefined;
+  const projections = [...node.projections];
+  const aggregates = child.aggregates.map((call) => {
+    const uses = node.projections.filter(
+      ({ expression }) => expression.kind === 'Column' && expression.id === call.column.id,
+    );
+    if (uses.length !== 1 || isPassThrough(uses[0])) return call;
+    const { column } = uses[0];
+    projections[node.projections.indexOf(uses[0])] = passThrough(column);
+    return { ...call, column };
+  });
+  if (aggregates.every((call, at) => call === child.aggregates[at])) return undefined;
+  return { ...node, projections, child: { ...child, aggregates } };
 }
 
 function canInline(upper: Project, lower: Project): boolean {
