@@ -1,5 +1,6 @@
 /** Arguments at the edges of each type. The first of each list is an ordinary value. */
-const numbers = (suffix: string, ...values: (number | string)[]): string[] => values.map((value) => `${value}${suffix}`);
+const numbers = (suffix: string, ...values: (number | string)[]): string[] =>
+  values.map((value) => `${value}${suffix}`);
 
 export const EDGE_VALUES: Readonly<Record<string, readonly string[]>> = {
   void: ['NULL'],

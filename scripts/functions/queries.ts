@@ -15,7 +15,8 @@ const ORDINARY = Object.values(EDGE_VALUES).map(([first]) => first);
 const EVERY_VALUE = Object.values(EDGE_VALUES).flat();
 const OPERATORS = ['+', '-', '*', '/', '%', 'div', '=', '<', '<=>', '&', '||'];
 /** Spark spends gigabytes, or minutes, when these get an extreme count. */
-const GROWING = /^(repeat|space|[lr]pad|array_(repeat|insert)|sequence|randstr|b?round|ceil|floor|format_number|stack)$/;
+const GROWING =
+  /^(repeat|space|[lr]pad|array_(repeat|insert)|sequence|randstr|b?round|ceil|floor|format_number|stack)$/;
 
 /** The arguments of the example's first call of the function, and the text on either side of them. */
 function splitCall(sql: string, names: readonly string[]): [before: string, args: string[], after: string] | undefined {
@@ -48,11 +49,18 @@ function edgeCalls(definition: FunctionDefinition, typeOf: (argument: string) =>
   return args.flatMap((argument, index) => {
     const type = isValue(argument) ? typeOf(argument) : undefined;
     if (!type) return [];
-    const kind = /^interval (year|month)/.test(type) ? 'yearMonth' : /^interval /.test(type) ? 'dayTime' : /\w+/.exec(type)?.[0];
+    const kind = /^interval (year|month)/.test(type)
+      ? 'yearMonth'
+      : /^interval /.test(type)
+        ? 'dayTime'
+        : /\w+/.exec(type)?.[0];
     const isNumber = /^(int|bigint|double|decimal)/.test(type);
-    const own = isNumber ? ['int', 'bigint', 'double', 'decimal'].flatMap((each) => EDGE_VALUES[each]) : EDGE_VALUES[kind ?? ''];
+    const own = isNumber
+      ? ['int', 'bigint', 'double', 'decimal'].flatMap((each) => EDGE_VALUES[each])
+      : EDGE_VALUES[kind ?? ''];
     const values = [...ORDINARY, ...(own ?? []), `CAST(NULL AS ${type})`];
-    const modest = GROWING.test(definition.names[0]) && (index > 0 || !/round|ceil|floor|format/.test(definition.names[0]));
+    const modest =
+      GROWING.test(definition.names[0]) && (index > 0 || !/round|ceil|floor|format/.test(definition.names[0]));
     return values
       .filter((value) => !modest || !/\d{9}|e308|Infinity|\b(0001|1500|9999)-/.test(value))
       .map((value) => before + args.with(index, value).join(', ') + after);
@@ -72,12 +80,16 @@ function edgeColumns({ examples: [{ sql }] }: FunctionDefinition): string[] {
 function operatorQueries(): Query[] {
   const pairs = [
     ...ORDINARY.flatMap((left) => ORDINARY.map((right) => [left, right])),
-    ...Object.values(EDGE_VALUES).flatMap((values) => values.flatMap((left) => values.slice(1, 4).map((right) => [left, right]))),
+    ...Object.values(EDGE_VALUES).flatMap((values) =>
+      values.flatMap((left) => values.slice(1, 4).map((right) => [left, right])),
+    ),
   ];
   return [
     ...OPERATORS.flatMap((subject) => pairs.map(([left, right]) => ({ subject, sql: `${left} ${subject} ${right}` }))),
     ...EVERY_VALUE.flatMap((value) =>
-      Object.values(TYPES).flatMap((type) => ['cast', 'try_cast'].map((subject) => ({ subject, sql: `${subject}(${value} AS ${type})` }))),
+      Object.values(TYPES).flatMap((type) =>
+        ['cast', 'try_cast'].map((subject) => ({ subject, sql: `${subject}(${value} AS ${type})` })),
+      ),
     ),
   ];
 }
@@ -88,7 +100,9 @@ export async function generateQueries(): Promise<Query[]> {
   const answers = await askSpark(argumentQueries);
   const typeOf = (argument: string): string | undefined => {
     const answer = answers.get(queryOf(argument));
-    return answer && 'schema' in answer ? /.*?:((?:array|map|struct)<.*|[a-z_ ]+(?:\(.*\))?)>$/s.exec(answer.schema)?.[1] : undefined;
+    return answer && 'schema' in answer
+      ? /.*?:((?:array|map|struct)<.*|[a-z_ ]+(?:\(.*\))?)>$/s.exec(answer.schema)?.[1]
+      : undefined;
   };
   const calls = functions.flatMap((definition) =>
     [

@@ -12,7 +12,7 @@ import { analyze } from '../logical/analyzer/index.js';
 import { Catalog } from '../logical/catalog/index.js';
 import { outputOf } from '../logical/plans.js';
 import type * as Syntax from '../logical/syntax/index.js';
-import { parseScript, parseStatement } from '../parser/index.js';
+import { parseScript, parseStatement, parseTypeOrSchema } from '../parser/index.js';
 import { type ExplainMode, explainQuery, type PlanNode, planTree, profilePage } from './explain/index.js';
 import type { Parameters, Result, RunOptions, Runtime } from './runtime.js';
 import { Configuration, isReadOnly, runStatement, type StatementHost } from './statements/index.js';
@@ -178,6 +178,7 @@ export class LocalRuntime implements Runtime {
           catalog: this.catalog,
           context,
           maxRounds,
+          parseType: parseTypeOrSchema,
           openSource: ({ format, paths, options, schema }) =>
             formats.openSource({ format, paths, options, schema, timeZone, tempDir, signal }),
           expand: (node) => this.expand(node, { signal }),

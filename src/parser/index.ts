@@ -55,6 +55,21 @@ export const parseDataType = (sql: string): DataType => parse(dataType, sql);
 /** `a INT, b STRING` or `STRUCT<a: INT, b: STRING>`. */
 export const parseSchema = (sql: string): readonly Field[] => parse(schema, sql);
 
+/** A type, or a list of columns as a struct. As in Spark, any fault in a list is a syntax error. */
+export function parseTypeOrSchema(sql: string): DataType {
+  try {
+    return parseDataType(sql);
+  } catch (error) {
+    if (/^\s*\w+\s*([<(]|$)/.test(sql)) throw error;
+  }
+  try {
+    return { kind: 'struct', fields: parseSchema(sql) };
+  } catch (error) {
+    if (!(error instanceof RiffleError) || error.code !== 'UNSUPPORTED_DATATYPE') throw error;
+    throw new RiffleError('PARSE_SYNTAX_ERROR', error.reason, { span: RiffleError.spanOf(error) });
+  }
+}
+
 /** The words that the grammar knows, in upper case, for completion and colouring. */
 export function listKeywords(): string[] {
   parser ??= new SqlParser();

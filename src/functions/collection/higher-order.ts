@@ -23,12 +23,23 @@ interface Spec extends Pick<ScalarSpec, 'names' | 'parameters' | 'summary' | 'ex
   readonly canRaise?: boolean;
 }
 
+/** What Spark calls every parameter of a lambda, in a column's name. */
+const X = 'namedlambdavariable()';
+
 /** As in Spark, a plain value may stand for a lambda that ignores its parameters. */
-function higherOrder({ collections = 1, firstLambda = collections, lambda, ...spec }: Spec): ScalarFunction {
+function higherOrder({ collections = 1, firstLambda = collections, lambda, display, ...spec }: Spec): ScalarFunction {
   return defineScalar({
     canRaise: false,
     ...spec,
     nullOnNull: false,
+    display(texts, name, call) {
+      const shown = texts.map((text, at) =>
+        at < firstLambda || call.args[at].lambdaArity
+          ? text
+          : `lambdafunction(${text}${`, ${X}`.repeat(lambda(call.args, 1, at).length)})`,
+      );
+      return display ? display(shown, name, call) : callText(name, shown);
+    },
     lambdaParameters(index, before, arity) {
       if (index >= firstLambda) return lambda(before, arity, index);
       const reason = `Argument ${index + 1} of ${spec.names[0]} cannot be a lambda.`;
@@ -91,7 +102,6 @@ const quantifier = (name: string, which: string, decisive: boolean): ScalarFunct
     examples: { [`${name}(array(1, 2), x -> x > 1)`]: String(decisive) },
   });
 
-const X = 'namedlambdavariable()';
 const USUAL_FINISH = `lambdafunction(${X}, ${X})`;
 const USUAL_COMPARISON = `lambdafunction((IF(((${X} IS NULL) AND (${X} IS NULL)), 0, (IF((${X} IS NULL), 1, (IF((${X} IS NULL), -1, (IF((${X} < ${X}), -1, (IF((${X} > ${X}), 1, 0)))))))))), ${X}, ${X})`;
 

@@ -77,7 +77,8 @@ function inferCsvType(line: string, options: Options): DataType {
   const guess = (cell: string | null): DataType => {
     if (!cell || cell === options.text('nullValue')) return STRING;
     const whole = /^[+-]?\d+$/.test(cell) ? exactType(cell) : undefined;
-    const dates = options.flag('preferDate', true) ? [DATE] : [];
+    const dates =
+      options.flag('preferDate', true) && (options.text('dateFormat') || !/\d[ T]/.test(cell)) ? [DATE] : [];
     const candidates = [INT, BIGINT, ...(whole ? [whole] : []), DOUBLE, ...dates, TIMESTAMP, BOOLEAN];
     return candidates.find((type) => cellReader(type, options)(cell) !== undefined) ?? STRING;
   };

@@ -8,7 +8,6 @@ import { defineScalar, rememberLast } from '../define.js';
 import type { BoundCall, ScalarFunction } from '../definition.js';
 import { capitals } from '../display.js';
 import { fitArguments } from '../parameters.js';
-import { offsetOf, positionAt } from '../string/code-points.js';
 import { allMatches, firstMatch, parseReplacement, splitter } from './matching.js';
 import { compilePattern, type Pattern } from './translate.js';
 
@@ -105,7 +104,8 @@ export const regexFunctions = [
       return (text: string, source: string, replacement: string, position = 1) => {
         const replace = replacerFor(source);
         if (position === 1) return replace(text, replacement);
-        const start = offsetOf(text, position - 1);
+        // Here and in regexp_instr, Spark counts UTF-16 units.
+        const start = position - 1;
         return start < text.length ? text.slice(0, start) + replace(text.slice(start), replacement) : text;
       };
     },
@@ -137,7 +137,7 @@ export const regexFunctions = [
     signatures: [{ args: [STRING, STRING, INT], returns: INT }],
     display: showingDefaults(3, '0'),
     canRaise: patternMayBeInvalid,
-    implement: withPattern('regexp_instr', (pattern, text) => positionAt(text, firstMatch(pattern, text)?.index ?? -1)),
+    implement: withPattern('regexp_instr', (pattern, text) => (firstMatch(pattern, text)?.index ?? -1) + 1),
     examples: { "regexp_instr('a 12 b', '[0-9]+')": '3' },
   }),
   defineScalar({

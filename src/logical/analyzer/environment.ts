@@ -2,6 +2,7 @@
 import type { Span } from '../../core/errors.js';
 import type { QueryContext } from '../../core/settings.js';
 import type { FileSource } from '../../core/source.js';
+import type { DataType } from '../../core/types.js';
 import type { Catalog, CatalogObject, LookupContext } from '../catalog/index.js';
 import type { Column } from '../expression.js';
 import type { With } from '../plan.js';
@@ -13,6 +14,8 @@ export interface Analysis {
   readonly catalog: Catalog;
   readonly context: QueryContext;
   readonly maxRounds: number;
+  /** Reads a type or a list of columns, for functions that take a schema. */
+  readonly parseType: (text: string) => DataType;
   /** This and `expansionOf` throw `Pending` the first time that they are asked. */
   readonly sourceOf: (files: Syntax.Files) => FileSource;
   readonly expansionOf: (node: Syntax.Expandable) => Syntax.Plan;

@@ -17,6 +17,7 @@ export interface AnalyzeOptions {
   readonly expand: (node: Syntax.Expandable) => Promise<Syntax.Plan>;
   /** How many rounds a recursive CTE may take, unless it says otherwise. */
   readonly maxRounds: number;
+  readonly parseType: Analysis['parseType'];
 }
 
 export interface AnalyzedQuery {
@@ -32,13 +33,14 @@ const identityOf = ({ format, paths, options, schema }: Syntax.Files): string =>
 export async function analyze(plan: Syntax.Plan, options: AnalyzeOptions): Promise<AnalyzedQuery> {
   const sourceOf = awaited(options.openSource, identityOf);
   const expansionOf = awaited(options.expand, (node) => node);
-  const { catalog, context, maxRounds } = options;
+  const { catalog, context, maxRounds, parseType } = options;
   for (;;) {
     const sources = new Set<FileSource>();
     const analysis: Analysis = {
       catalog,
       context,
       maxRounds,
+      parseType,
       sourceOf,
       expansionOf,
       sources,

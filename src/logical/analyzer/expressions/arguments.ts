@@ -13,6 +13,7 @@ export const describeArguments = (args: readonly Resolved[], { environment }: Sc
   args.map(({ expression, name, fieldName }) => ({
     ...argumentOf(expression, environment.analysis.context),
     name: name ?? fieldName,
+    parseType: environment.analysis.parseType,
   }));
 
 export function resolveArguments(call: Syntax.Call, definition: FunctionDefinition, scope: Scope): Resolved[] {
