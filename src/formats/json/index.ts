@@ -1,8 +1,9 @@
-import { notImplemented } from '../../core/errors.js';
 import type { Format } from '../format.js';
+import { read } from './read.js';
+import type { JsonSplit } from './table.js';
 
-const refuse = (): never => {
-  throw notImplemented('The json format');
+export const format: Format<JsonSplit> = {
+  inspect: async (request) => (await import('./table.js')).inspect(request),
+  read,
+  writer: async (request) => (await import('./write.js')).writer(request),
 };
-
-export const format: Format = { inspect: refuse, read: refuse, writer: refuse };
