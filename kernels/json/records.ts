@@ -155,8 +155,11 @@ function readRecord(start: usize): usize {
 
 function clearRow(): void {
   if (work < Work.Fields) return;
-  for (let column: Node | null = root.firstChild; column; column = column.sibling)
+  let column = root.firstChild;
+  while (column) {
     if (column.nulls) store<u8>(column.nulls + rows, 1);
+    column = column.sibling;
+  }
 }
 
 function settleBadRecord(policy: Policy, start: usize, end: usize): void {

@@ -142,7 +142,11 @@ function encodeItem(node: Node, at: usize): usize {
 
 /** The fields come in any order, so they are found first and read second. */
 function encodeStruct(node: Node, start: usize): usize {
-  for (let field: Node | null = node.firstChild; field; field = field.sibling) field.valueAt = 0;
+  let field = node.firstChild;
+  while (field) {
+    field.valueAt = 0;
+    field = field.sibling;
+  }
   let previous: Node | null = null;
   let at = enter(start, CLOSE_BRACE);
   while (at && !closed) {
@@ -155,10 +159,12 @@ function encodeStruct(node: Node, start: usize): usize {
     at = advance(skipValue(at, 0), CLOSE_BRACE);
   }
   if (!at) return 0;
-  for (let field: Node | null = node.firstChild; field && field.reading !== Reading.Skip; field = field.sibling) {
+  field = node.firstChild;
+  while (field && field.reading !== Reading.Skip) {
     if (!hasRoom(0)) return fail(Fault.NoRoom, start);
     if (!field.valueAt) put(NULL);
     else if (!encodeItem(field, field.valueAt)) return 0;
+    field = field.sibling;
   }
   return at;
 }
