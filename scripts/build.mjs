@@ -4,7 +4,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.mjs';
 import { buildSignatures } from './build-signatures.mjs';
-import { embeddedZstd, noticesFor } from './bundled-libraries.mjs';
+import { noticesFor, STAND_INS } from './bundled-libraries.mjs';
 
 const ENTRIES = {
   index: 'src/api/index.ts',
@@ -28,7 +28,7 @@ if (!process.argv.includes('--kernels')) {
     platform: 'node',
     target: 'node20',
     external: Object.keys(dependencies),
-    plugins: [embeddedZstd],
+    plugins: STAND_INS,
     loader: { '.wasm': 'binary' },
     metafile: true,
     logLevel: 'warning',

@@ -5,25 +5,32 @@ import { dirname, join } from 'node:path';
 
 const ZSTD = '@bokuweb/zstd-wasm';
 
-/** The library reads its WebAssembly from a file beside it, which a bundled application would not have. */
-export const embeddedZstd = {
-  name: 'embedded-zstd',
+/** Bundles `contents` in place of a package's own entry. Its imports start from the folder of that entry. */
+const standIn = (name, contents) => ({
+  name,
   setup(build) {
-    build.onResolve({ filter: new RegExp(`^${ZSTD}$`) }, ({ path }) => ({ path, namespace: 'embedded' }));
-    build.onLoad({ filter: /./, namespace: 'embedded' }, () => ({
-      resolveDir: join(dirname(createRequire(import.meta.url).resolve(ZSTD)), '../web'),
-      contents: `
-        import { Module, waitInitialized } from './module.js';
-        import binary from './zstd.wasm';
-        export * from './simple/compress.js';
-        export * from './simple/decompress.js';
-        export async function init() {
-          Module.init(binary);
-          await waitInitialized();
-        }`,
-    }));
+    build.onResolve({ filter: new RegExp(`^${name}$`) }, ({ path }) => ({ path, namespace: name }));
+    const resolveDir = dirname(createRequire(import.meta.url).resolve(name));
+    build.onLoad({ filter: /./, namespace: name }, () => ({ resolveDir, contents }));
   },
-};
+});
+
+export const STAND_INS = [
+  // It reads its WebAssembly from a file beside it, which a bundled application would not have.
+  standIn(
+    ZSTD,
+    `import { Module, waitInitialized } from '../web/module.js';
+    import binary from '../web/zstd.wasm';
+    export * from '../web/simple/compress.js';
+    export * from '../web/simple/decompress.js';
+    export async function init() {
+      Module.init(binary);
+      await waitInitialized();
+    }`,
+  ),
+  // It builds Unicode tables as it loads, which text in ASCII never needs. A bundled `require` runs at its first call.
+  standIn('string-width', `export default (text) => require('./index.js').default(text);`),
+];
 
 /** The licence of every package that has code in the bundle. */
 export function noticesFor({ inputs }) {
@@ -32,6 +39,7 @@ export function noticesFor({ inputs }) {
     const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
     const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
     const texts = files.map((file) => readFileSync(join(folder, file), 'utf8').trim());
+    if (name === ZSTD) texts.push(readFileSync('scripts/zstd-license.txt', 'utf8').trim());
     return [`== ${name} ${version} (${license}) ==`, ...texts].join('\n\n');
   });
   return `These packages are bundled into the files of this folder.\n\n${notices.join('\n\n')}\n`;

@@ -1,4 +1,5 @@
 /** A session's options, checked and filled in. */
+import { lstatSync, readlinkSync } from 'node:fs';
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { nearNames, quoteName, RiffleError } from '../core/errors.js';
 import type { Settings } from '../core/settings.js';
@@ -18,6 +19,7 @@ export interface SessionOptions {
 
 const NAMES = ['workers', 'shufflePartitions', 'memoryLimit', 'tempDir', 'timeZone', 'remote'];
 const MEMORY_SHARE = 0.6;
+const LOCAL_TIME = '/etc/localtime';
 const MOST_WORKERS = 1024;
 
 export function settingsOf(options: SessionOptions): Settings {
@@ -55,4 +57,10 @@ export function settingsOf(options: SessionOptions): Settings {
   return configuration.settings;
 }
 
-export const systemTimeZone = (): string => new Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC';
+/** `Intl` is slow to start, so it is not asked on a machine that plainly runs in UTC. */
+export function systemTimeZone(): string {
+  const link = (): string =>
+    lstatSync(LOCAL_TIME, { throwIfNoEntry: false })?.isSymbolicLink() ? readlinkSync(LOCAL_TIME) : '';
+  if (/(^|\/)UTC$/.test(process.env.TZ ?? link())) return 'UTC';
+  return new Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC';
+}

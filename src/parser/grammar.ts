@@ -28,7 +28,6 @@ export class Production<T> {
   /** Builds a value from what was matched. */
   map<U>(action: (value: T, span: Span) => U): Production<U> {
     const parse = (parser: SqlParser): U => {
-      if (parser.recording) return this.parse(parser) as never;
       const first = parser.token;
       const value = this.parse(parser);
       return action(value, parser.spanFrom(first));
@@ -68,12 +67,17 @@ const GATES_DECIDE: ILookaheadStrategy = {
 };
 
 const ruleBodies: (() => Production<unknown>)[] = [];
-/** Every keyword of the productions built so far. */
-export const keywordsSeen = new Set<string>();
+const keywordsSeen = new Set<string>();
+
+/** Every keyword of the grammar. */
+export function grammarKeywords(): ReadonlySet<string> {
+  for (const body of ruleBodies) body();
+  return keywordsSeen;
+}
 
 export class SqlParser extends EmbeddedActionsParser {
-  /** True while chevrotain walks the grammar with no input. */
-  recording = true;
+  /** True while chevrotain calls the rules with no input. */
+  private readonly recording: boolean = true;
   token!: Token;
   private previous!: Token;
   private sql = '';
@@ -81,9 +85,22 @@ export class SqlParser extends EmbeddedActionsParser {
 
   constructor() {
     super(TOKEN_TYPES, { lookaheadStrategy: GATES_DECIDE, skipValidations: true });
-    this.rules = ruleBodies.map((body, id) => this.RULE(`rule${id}`, () => body().parse(this)));
+    this.rules = ruleBodies.map((body, id) =>
+      this.RULE(`rule${id}`, () => (this.recording ? this.outline() : body().parse(this))),
+    );
     this.performSelfAnalysis();
     this.recording = false;
+  }
+
+  /**
+   * What chevrotain records in place of a rule's body. It needs only to know which kinds of branch a rule may
+   * hold, since gates decide them, and walking every body would be the slowest part of start-up.
+   */
+  private outline(): void {
+    const empty = (): void => undefined;
+    this.OPTION(empty);
+    this.MANY(empty);
+    this.OR([{ ALT: empty }]);
   }
 
   /** Matches all of the tokens. */
@@ -159,7 +176,7 @@ export function rule<T>(build: () => Production<T>): Rule<T> {
 export function terminal(type: TokenType, expected: string, test: Test = () => true): Production<Token> {
   const starts: Test = (token) => token.tokenType === type && test(token);
   return new Production((parser) => {
-    if (!parser.recording && !starts(parser.token)) throw parser.unexpected(expected);
+    if (!starts(parser.token)) throw parser.unexpected(expected);
     return parser.take(type);
   }, starts);
 }
@@ -170,7 +187,7 @@ function phrase<Text extends string>(text: Text): Production<Text> {
   const types = keys.map((key) => (key[0] >= 'A' && key[0] <= 'Z' ? (keywordsSeen.add(key), Word) : Punctuation));
   const parse = (parser: SqlParser): Text => {
     for (let index = 0; index < keys.length; index++) {
-      if (!parser.recording && parser.token.key !== keys[index]) {
+      if (parser.token.key !== keys[index]) {
         throw parser.unexpected(types[index] === Word ? keys[index] : `'${keys[index]}'`);
       }
       parser.take(types[index]);
@@ -250,7 +267,7 @@ export function choice<const Alternatives extends readonly Production<unknown>[]
   const branches: IOrAlt<unknown>[] = alternatives.map((body) => ({ GATE: gateOf(body), ALT: actionOf(body) }));
   branches.push({
     ALT(this: SqlParser): void {
-      if (!this.recording) throw this.unexpected(expected);
+      throw this.unexpected(expected);
     },
   });
   return new Production(

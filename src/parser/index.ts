@@ -3,7 +3,7 @@ import { RiffleError } from '../core/errors.js';
 import type { DataType, Field } from '../core/types.js';
 import type { Expression, Statement } from '../logical/syntax/index.js';
 import { namedExpression } from './expressions/operators.js';
-import { choice, keywordsSeen, type Rule, rule, SqlParser, sequence } from './grammar.js';
+import { choice, grammarKeywords, type Rule, rule, SqlParser, sequence } from './grammar.js';
 import { type Parameters, tokenize, tooComplex } from './lexer.js';
 import { script } from './statements/statement.js';
 import { dataType, fieldList, TYPE_KEYWORDS } from './types.js';
@@ -72,6 +72,5 @@ export function parseTypeOrSchema(sql: string): DataType {
 
 /** The words that the grammar knows, in upper case, for completion and colouring. */
 export function listKeywords(): string[] {
-  parser ??= new SqlParser();
-  return [...new Set([...keywordsSeen, ...TYPE_KEYWORDS])].sort();
+  return [...new Set([...grammarKeywords(), ...TYPE_KEYWORDS])].sort();
 }
