@@ -14,7 +14,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   physical: ['core', 'functions', 'logical'],
   formats: ['core'],
   exec: ENGINE,
-  remote: ['core', 'functions', 'logical'],
+  remote: ['core', 'functions', 'logical', 'formats'],
   api: [...ENGINE, 'parser', 'exec', 'remote'],
   cli: ['api'],
 };

@@ -1,10 +1,9 @@
 /** Runs a session's plans on this machine. */
-import { type Batch, rowsOf } from '../core/batch.js';
+import type { Batch } from '../core/batch.js';
 import { internalError, RiffleError } from '../core/errors.js';
 import type { QueryContext, Settings } from '../core/settings.js';
 import type { FileSource, WriteTarget } from '../core/source.js';
 import type { Field } from '../core/types.js';
-import { INT } from '../core/types.js';
 import type { Query } from '../exec/contract.js';
 import { LocalEngine } from '../exec/engine.js';
 import { formats } from '../formats/index.js';
@@ -12,14 +11,13 @@ import { analyze } from '../logical/analyzer/index.js';
 import { Catalog } from '../logical/catalog/index.js';
 import { outputOf } from '../logical/plans.js';
 import type * as Syntax from '../logical/syntax/index.js';
-import { parseScript, parseStatement, parseTypeOrSchema } from '../parser/index.js';
+import { parseScript, parseTypeOrSchema } from '../parser/index.js';
 import { type ExplainMode, explainQuery, type PlanNode, planTree, profilePage } from './explain/index.js';
+import { parseQuery, withPivotValues } from './queries.js';
 import type { Parameters, Result, RunOptions, Runtime } from './runtime.js';
-import { Configuration, isReadOnly, runStatement, type StatementHost } from './statements/index.js';
+import { Configuration, runStatement, type StatementHost } from './statements/index.js';
 import { NO_ROWS } from './statements/reports.js';
 import { bindParameters } from './values/input.js';
-
-const MOST_PIVOT_VALUES = 10_000;
 
 const fieldsOf = ({ plan }: Query): Field[] =>
   outputOf(plan).map(({ name, type, nullable }) => ({ name, type, nullable }));
@@ -52,12 +50,7 @@ export class LocalRuntime implements Runtime {
   }
 
   query(text: string, parameters?: Parameters): Syntax.Plan {
-    const statement = parseStatement(text, bindParameters(parameters));
-    if (!isReadOnly(statement)) {
-      const reason = 'sql() takes only statements that change nothing. Run this one with await session.execute().';
-      throw new RiffleError('UNSUPPORTED_CALL.WITHOUT_SUGGESTION', reason, { span: statement.span });
-    }
-    return this.pin(statement.kind === 'Query' ? statement.plan : { kind: 'Report', statement });
+    return this.pin(parseQuery(text, parameters));
   }
 
   async execute(script: string, parameters: Parameters | undefined, options: RunOptions): Promise<Syntax.Plan> {
@@ -124,6 +117,20 @@ export class LocalRuntime implements Runtime {
 
   write(plan: Syntax.Plan, target: WriteTarget, options: RunOptions): Promise<void> {
     return this.withQuery(plan, options, (query) => this.engine.write(query, target));
+  }
+
+  async toSql(plan: Syntax.Plan, options: RunOptions): Promise<string> {
+    const [{ printPlan }, { portableSource }] = await Promise.all([
+      import('../remote/sql/index.js'),
+      import('../remote/sql/portable.js'),
+    ]);
+    const { timeZone, tempDir } = this.configuration.settings;
+    return printPlan(plan, {
+      catalog: this.catalog,
+      fieldsOf: (node) => this.schema(node, options),
+      expand: (node) => this.expand(node, options),
+      sourceOf: (input) => portableSource(input, { timeZone, tempDir, sharesDisk: false, signal: options.signal }),
+    });
   }
 
   setTempView(name: string, plan: Syntax.Plan): void {
@@ -209,30 +216,7 @@ export class LocalRuntime implements Runtime {
   private async expand(node: Syntax.Expandable, options: RunOptions): Promise<Syntax.Plan> {
     if (node.kind === 'Report') return runStatement(node.statement, this.host(options));
     return node.kind === 'Pivot'
-      ? this.withValues(node, options)
+      ? withPivotValues(node, (plan) => this.collect(plan, options))
       : node.planFor(await this.schema(node.child, options));
-  }
-
-  private async withValues(pivot: Syntax.Pivot, options: RunOptions): Promise<Syntax.Plan> {
-    const distinct: Syntax.Plan = { kind: 'Select', items: [pivot.column], distinct: true, child: pivot.child };
-    const limit: Syntax.Literal = { kind: 'Literal', type: INT, value: MOST_PIVOT_VALUES + 1 };
-    const keys = [{ expression: { ...limit, value: 1 }, descending: false, nullsFirst: true }];
-    const sorted: Syntax.Plan = {
-      kind: 'Sort',
-      keys,
-      global: true,
-      ordinals: true,
-      child: { kind: 'Limit', limit, child: distinct },
-    };
-    const { fields, batches } = await this.collect(sorted, options);
-    const [{ type }] = fields;
-    const values = batches
-      .flatMap((batch) => rowsOf([type], batch))
-      .map(([value]): Syntax.Literal => ({ kind: 'Literal', type, value }));
-    if (values.length <= MOST_PIVOT_VALUES) return { ...pivot, values };
-    throw new RiffleError(
-      'PIVOT_TOO_MANY_VALUES',
-      `The pivot column has more than ${MOST_PIVOT_VALUES} values. List those that you want.`,
-    );
   }
 }

@@ -37,6 +37,7 @@ export interface Runtime {
   explain(plan: Syntax.Plan, mode: ExplainMode | undefined, options: RunOptions): Promise<string>;
   planTree(plan: Syntax.Plan, analyze: boolean, options: RunOptions): Promise<PlanNode>;
   profilePage(plan: Syntax.Plan, options: RunOptions): Promise<string>;
+  toSql(plan: Syntax.Plan, options: RunOptions): Promise<string>;
   write(plan: Syntax.Plan, target: WriteTarget, options: RunOptions): Promise<void>;
   setTempView(name: string, plan: Syntax.Plan): void;
   cache(plan: Syntax.Plan): void;

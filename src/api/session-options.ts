@@ -13,7 +13,7 @@ export interface SessionOptions {
   readonly memoryLimit?: number | string;
   readonly tempDir?: string;
   readonly timeZone?: string;
-  /** `'sc://host:15002'`. */
+  /** A Spark Connect server, `'sc://host:15002'`. By default `SPARK_REMOTE`; `''` runs locally even if that is set. */
   readonly remote?: string;
 }
 

@@ -7,6 +7,7 @@ import { parseSchema, splitName } from '../parser/index.js';
 import type { PlainRow } from './column/types.js';
 import { DataFrame } from './frame/data-frame.js';
 import { LocalRuntime } from './local-runtime.js';
+import { RemoteRuntime } from './remote/runtime.js';
 import type { Parameters, RunOptions, Runtime } from './runtime.js';
 import { type SessionOptions, settingsOf } from './session-options.js';
 import { localDataOf } from './values/tables.js';
@@ -31,7 +32,9 @@ export class Session {
   };
 
   constructor(options: SessionOptions = {}) {
-    this.#runtime = new LocalRuntime(settingsOf(options));
+    const settings = settingsOf(options);
+    const { remote = process.env.SPARK_REMOTE, shufflePartitions } = options;
+    this.#runtime = remote ? new RemoteRuntime(remote, settings, shufflePartitions) : new LocalRuntime(settings);
   }
 
   /** A frame for one query, with `?` or `:name` parameters. */

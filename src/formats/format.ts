@@ -5,7 +5,7 @@
 import type { Batch } from '../core/batch.js';
 import type { Arena, Heap } from '../core/memory/heap.js';
 import type { HeapBatch } from '../core/memory/heap-batch.js';
-import type { ScanColumn, ScanFilter, SourceField } from '../core/source.js';
+import type { FormatOptions, ScanColumn, ScanFilter, SourceField } from '../core/source.js';
 import type { TableStatistics } from '../core/statistics.js';
 import type { Field } from '../core/types.js';
 import type { ReadContext } from './contract.js';
@@ -68,6 +68,8 @@ export interface Table<Split extends FileSplit = FileSplit> {
   /** For files whose columns differ, see `mergeFields`. */
   readonly fields: readonly SourceField[];
   readonly statistics: TableStatistics;
+  /** What was detected, under Spark's option names, for a cluster that reads the same files. */
+  readonly detected?: FormatOptions;
   /** The splits of `files[fileIndex]` that may hold matching rows, in order. */
   planSplits(fileIndex: number, request: SplitRequest): Split[] | Promise<Split[]>;
   /** Takes what `read` returned for a leading run of the splits, in order. */

@@ -152,6 +152,11 @@ export abstract class FrameActions<Row> {
     await writeFile(path, await this.runtime.profilePage(this.node, options));
   }
 
+  /** The frame as one query of Spark SQL. Local rows are written into it. */
+  toSQL(options: RunOptions = {}): Promise<string> {
+    return this.runtime.toSql(this.node, options);
+  }
+
   createOrReplaceTempView(name: string): void {
     this.runtime.setTempView(requireName(name), this.node);
   }
