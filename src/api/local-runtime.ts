@@ -5,7 +5,7 @@ import type { QueryContext, Settings } from '../core/settings.js';
 import type { FileSource, WriteTarget } from '../core/source.js';
 import type { Field } from '../core/types.js';
 import type { Query } from '../exec/contract.js';
-import { LocalEngine } from '../exec/engine.js';
+import { cancelled, LocalEngine } from '../exec/engine.js';
 import { formats } from '../formats/index.js';
 import { analyze } from '../logical/analyzer/index.js';
 import { Catalog } from '../logical/catalog/index.js';
@@ -179,22 +179,31 @@ export class LocalRuntime implements Runtime {
     const context = this.context();
     for (;;) {
       this.checkOpen();
-      let read: readonly FileSource[] = [];
+      // Kept as they are opened, since a wrong guess can also fail the analysis.
+      const read: FileSource[] = [];
       try {
         const { plan, sources } = await analyze(written, {
           catalog: this.catalog,
           context,
           maxRounds,
           parseType: parseTypeOrSchema,
-          openSource: ({ format, paths, options, schema }) =>
-            formats.openSource({ format, paths, options, schema, timeZone, tempDir, signal }),
+          openSource: async ({ format, paths, options, schema }) => {
+            const source = await formats.openSource({ format, paths, options, schema, timeZone, tempDir, signal });
+            read.push(source);
+            return source;
+          },
           expand: (node) => this.expand(node, { signal }),
         });
-        read = sources;
         return await action({ plan, context, settings, signal, onProgress }, sources);
       } catch (error) {
-        if (signal?.aborted || !(await this.revise(read, (source) => formats.reviseGuesses(source, error))))
-          throw explained(error);
+        const revise = (source: FileSource): Promise<boolean> => formats.reviseGuesses(source, error);
+        const outcome = signal?.aborted
+          ? false
+          : await this.revise(read, revise).catch((cause: unknown) => ({ cause }));
+        if (outcome === true) continue;
+        const cause = outcome ? outcome.cause : error;
+        // Whatever waits on a file throws the signal's own reason.
+        throw signal?.aborted && !(cause instanceof RiffleError) ? cancelled(signal.reason) : explained(cause);
       }
     }
   }

@@ -77,10 +77,18 @@ function positionOf({ sql, start }: Span): ErrorPosition {
 
 const EXCERPT_MARGIN = 60;
 
+const stars = (_: string, kept: string, secret: string): string => kept + '*'.repeat(secret.length);
+
+/** Hides the login and the query of each URL, keeping every offset. */
+const withoutSecrets = (sql: string): string =>
+  sql
+    .replace(/(:\/\/)([^\s'"`/:]*(?::[^\s'"`@]*)?)(?=@)/g, stars)
+    .replace(/(https?:\/\/[^\s'"`?]*\?)([^\s'"`]+)/gi, stars);
+
 function excerpt(span: Span): string {
   const { line, column } = positionOf(span);
   const skipped = Math.max(0, column - 1 - EXCERPT_MARGIN);
-  const text = span.sql
+  const text = withoutSecrets(span.sql)
     .slice(span.start - (column - 1) + skipped, span.start + EXCERPT_MARGIN * 2)
     .split('\n')[0]
     .replace(/\p{Cc}/gu, ' ')
