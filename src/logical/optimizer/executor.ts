@@ -3,7 +3,7 @@ import { internalError } from '../../core/errors.js';
 import type { QueryContext, Settings } from '../../core/settings.js';
 import type { LogicalPlan } from '../plan.js';
 import { childrenOf } from '../plans.js';
-import { transformUp } from './tools/trees.js';
+import { transformUp } from '../trees.js';
 import { findFault } from './validate.js';
 
 /** The rules that changed the plan, in order, each with the plan that it gave. */

@@ -4,7 +4,7 @@ import type { Column, Expression } from '../expression.js';
 import { columnsOf, conjunctsOf } from '../expressions.js';
 import type { LogicalPlan } from '../plan.js';
 import { childrenOf, outputOf } from '../plans.js';
-import { expressionsOf } from './tools/trees.js';
+import { expressionsOf } from '../trees.js';
 
 type Typed = Pick<Expression, 'type'>;
 

@@ -1,11 +1,11 @@
 /** WITH. A CTE is computed once for all its uses, unless its rows depend on an outer query or on a recursion. */
 import { quoteName, RiffleError } from '../../../core/errors.js';
 import { nextId, someExpression } from '../../expressions.js';
-import { freeColumnsOf } from '../../optimizer/subqueries/outer.js';
-import { expressionsOf } from '../../optimizer/tools/trees.js';
+import { freeColumnsOf } from '../../free-columns.js';
 import type { LogicalPlan } from '../../plan.js';
 import { childrenOf, outputOf } from '../../plans.js';
 import type * as Syntax from '../../syntax/index.js';
+import { expressionsOf } from '../../trees.js';
 import type { Analysis, CommonTableReader, Environment, SharedTable } from '../environment.js';
 import { at } from '../expressions/scope.js';
 import { exactPlan, type Relation, relationOf } from '../relation.js';

@@ -1,8 +1,8 @@
 /** Putting expressions in place of columns, inside subqueries too. */
 import type { Expression } from '../../expression.js';
 import { transformExpression } from '../../expressions.js';
-import { type Bindings, mapExpressions, substitute, transformUp } from '../../optimizer/tools/trees.js';
 import type { LogicalPlan } from '../../plan.js';
+import { type Bindings, mapExpressions, substitute, transformUp } from '../../trees.js';
 
 export const rebind = (expression: Expression, bindings: Bindings): Expression =>
   transformExpression(substitute(expression, bindings), (node) =>

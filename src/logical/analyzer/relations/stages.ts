@@ -1,9 +1,9 @@
 /** The operators that a select list needs between its input and its final projection. */
 import { RiffleError } from '../../../core/errors.js';
 import type { Column, Expression, SortKey, WindowCall } from '../../expression.js';
-import { columnsUsedBy } from '../../optimizer/subqueries/outer.js';
-import { expressionsOf, mapExpressions } from '../../optimizer/tools/trees.js';
+import { columnsUsedBy } from '../../free-columns.js';
 import type { Generate, LogicalPlan, Project, Window } from '../../plan.js';
+import { expressionsOf, mapExpressions } from '../../trees.js';
 import { expressionKey } from '../expressions/equivalence.js';
 import { define, extend } from '../relation.js';
 import { ONE_ROW } from './values.js';

@@ -2,10 +2,10 @@ import { canRaise, isDeterministic, scalarFunction } from '../../evaluate.js';
 import type { Expression, Projection } from '../../expression.js';
 import { mapOperands, operandsOf } from '../../expressions.js';
 import type { Aggregate, LogicalPlan, Project } from '../../plan.js';
+import { expressionsOf, mapExpressions, transformUp } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { extend, named } from '../tools/build.js';
 import { keyOf } from '../tools/terms.js';
-import { expressionsOf, mapExpressions, transformUp } from '../tools/trees.js';
 
 /**
  * Computes once what a node computes twice. Only what every row computes anyway moves, so nothing leaves its guard.

@@ -5,10 +5,10 @@ import { evaluateConstant, isConstant, scalarFunction } from '../../evaluate.js'
 import type { Call, Expression } from '../../expression.js';
 import { FALSE, literal, mapOperands, operandsOf, TRUE } from '../../expressions.js';
 import type { LogicalPlan } from '../../plan.js';
+import { mapExpressions, revised, transformUp } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { ifThen, UNKNOWN } from '../tools/build.js';
 import { isCall, isValue } from '../tools/terms.js';
-import { mapExpressions, revised, transformUp } from '../tools/trees.js';
 import { simplifyJunction, simplifyNot } from './booleans.js';
 import { simplifyComparison, simplifyInList } from './comparisons.js';
 import { simplifyCase, simplifyCoalesce } from './conditionals.js';

@@ -3,8 +3,8 @@ import { estimateRows, estimateWidth } from '../../estimates/index.js';
 import { conjunctsOf } from '../../expressions.js';
 import type { LogicalPlan } from '../../plan.js';
 import { childrenOf, outputOf } from '../../plans.js';
+import { outputIds } from '../../trees.js';
 import { sidesOf } from '../tools/terms.js';
-import { outputIds } from '../tools/trees.js';
 
 export interface Size {
   readonly rows: number;

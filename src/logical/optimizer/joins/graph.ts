@@ -8,8 +8,8 @@ import type { Expression } from '../../expression.js';
 import { conjunctsOf } from '../../expressions.js';
 import type { Join, LogicalPlan } from '../../plan.js';
 import { outputOf } from '../../plans.js';
+import { addUsedIds } from '../../trees.js';
 import { isEquality, keyOf, mayFail } from '../tools/terms.js';
-import { addUsedIds } from '../tools/trees.js';
 
 export interface Input {
   readonly plan: LogicalPlan;

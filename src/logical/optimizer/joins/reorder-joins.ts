@@ -4,11 +4,11 @@ import type { Expression } from '../../expression.js';
 import { conjunctsOf } from '../../expressions.js';
 import type { Join, LogicalPlan } from '../../plan.js';
 import { mapChildren, outputOf } from '../../plans.js';
+import { outputIds, revised, usesAny } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { compare, filter, isPassThrough, join, select } from '../tools/build.js';
 import { linkReferences } from '../tools/shared.js';
 import { mayFail } from '../tools/terms.js';
-import { outputIds, revised, usesAny } from '../tools/trees.js';
 import { buildGraph, type Input, type JoinGraph, type Member } from './graph.js';
 import { findOrder, inputsIn, type JoinTree } from './search.js';
 

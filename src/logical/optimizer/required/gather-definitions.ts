@@ -1,4 +1,5 @@
 import type { LogicalPlan } from '../../plan.js';
+import { somePlan, transformUp, visitPlan } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import {
   changesEachRound,
@@ -8,7 +9,6 @@ import {
   type Shared,
   underDefinitions,
 } from '../tools/shared.js';
-import { somePlan, transformUp, visitPlan } from '../tools/trees.js';
 
 /**
  * Puts a definition that is read once where it is read, and drops one that is never read. The rest move to the root,

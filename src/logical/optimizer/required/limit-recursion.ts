@@ -1,7 +1,7 @@
 import type { LogicalPlan } from '../../plan.js';
 import { mapChildren } from '../../plans.js';
+import { transformUp } from '../../trees.js';
 import { defineRule } from '../executor.js';
-import { transformUp } from '../tools/trees.js';
 
 /**
  * Tells a recursion how many of its rows are wanted. One with no other end relies on this.

@@ -2,10 +2,10 @@ import { containsType, isFloating } from '../../../core/types.js';
 import type { Expression } from '../../expression.js';
 import { and, call, conjunctsOf, mapOperands } from '../../expressions.js';
 import type { LogicalPlan } from '../../plan.js';
+import { mapExpressions, mapItems, revised, transformUp } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { overRenewedChild } from '../tools/copy.js';
 import { isCall, isEquality } from '../tools/terms.js';
-import { mapExpressions, mapItems, revised, transformUp } from '../tools/trees.js';
 
 /**
  * Arrays, maps and structs are grouped, joined, sorted and partitioned as bytes, in which -0.0 differs from 0.0.

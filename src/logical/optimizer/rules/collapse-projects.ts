@@ -3,9 +3,9 @@ import type { Expression } from '../../expression.js';
 import { operandsOf, passThrough } from '../../expressions.js';
 import type { Aggregate, LogicalPlan, Project } from '../../plan.js';
 import { outputOf } from '../../plans.js';
+import { bindingsOf, sizeOf, substituteIn } from '../../trees.js';
 import { defineNodeRule } from '../executor.js';
 import { isPassThrough } from '../tools/build.js';
-import { bindingsOf, sizeOf, substituteIn } from '../tools/trees.js';
 
 /** Keeps a long chain of `withColumn` from becoming one very deep expression. */
 const LARGEST_INLINED = 100;

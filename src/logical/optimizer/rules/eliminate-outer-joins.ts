@@ -1,11 +1,11 @@
 import { conjunctsOf, literal } from '../../expressions.js';
 import type { Filter, Join, LogicalPlan } from '../../plan.js';
 import { mapChildren, outputOf } from '../../plans.js';
+import { bindPositions, outputIds, revised, substituteIn } from '../../trees.js';
 import { defineNodeRule, defineRule } from '../executor.js';
 import { define, filter } from '../tools/build.js';
 import { renew } from '../tools/copy.js';
 import { isCall, nullsRejectedBy, strictIn } from '../tools/terms.js';
-import { bindPositions, outputIds, revised, substituteIn } from '../tools/trees.js';
 
 /**
  * An outer join need not pad a side with NULLs if a filter or join above drops every row so padded.

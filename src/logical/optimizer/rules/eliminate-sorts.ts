@@ -1,11 +1,11 @@
 import { isDeterministic } from '../../evaluate.js';
 import type { LogicalPlan, Sort } from '../../plan.js';
 import { mapChildren } from '../../plans.js';
+import { expressionsOf, revised } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { aggregateFunction } from '../tools/build.js';
 import { mostRows } from '../tools/properties.js';
 import { keyOf } from '../tools/terms.js';
-import { expressionsOf, revised } from '../tools/trees.js';
 
 /**
  * Drops a sort whose order nothing above can see, and sort keys that decide nothing.

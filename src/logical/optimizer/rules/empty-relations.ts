@@ -2,10 +2,10 @@ import type { Expression } from '../../expression.js';
 import { FALSE, literal } from '../../expressions.js';
 import type { Join, LogicalPlan, Union } from '../../plan.js';
 import { outputOf } from '../../plans.js';
+import { outputIds, transformUp } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { define, emptyRelation } from '../tools/build.js';
 import { isValue } from '../tools/terms.js';
-import { outputIds, transformUp } from '../tools/trees.js';
 
 /**
  * Replaces what can have no rows by an empty relation, and simplifies what lies above.

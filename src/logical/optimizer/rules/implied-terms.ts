@@ -8,8 +8,8 @@ import type { Column, Expression } from '../../expression.js';
 import { and, conjunctsOf, or } from '../../expressions.js';
 import type { Join, LogicalPlan } from '../../plan.js';
 import { outputOf } from '../../plans.js';
+import { outputIds, substitute, usesOnly } from '../../trees.js';
 import { columnTestOf, isCall, keyOf } from '../tools/terms.js';
-import { outputIds, substitute, usesOnly } from '../tools/trees.js';
 
 type Terms = readonly Expression[];
 

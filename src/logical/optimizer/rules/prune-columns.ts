@@ -1,11 +1,11 @@
 import type { Column } from '../../expression.js';
 import type { Aggregate, Join, LogicalPlan, Project, Union, With } from '../../plan.js';
 import { mapChildren, outputOf } from '../../plans.js';
+import { addUsedIds, expressionsOf, idsOf, mapItems, outputIds, revised } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { oneRow, select } from '../tools/build.js';
 import { matchesAtMostOnce } from '../tools/properties.js';
 import { mapReferences, referencesIn } from '../tools/shared.js';
-import { addUsedIds, expressionsOf, idsOf, mapItems, outputIds, revised } from '../tools/trees.js';
 
 type Ids = ReadonlySet<number>;
 

@@ -4,12 +4,6 @@ import type { Expression } from '../../expression.js';
 import { and, conjunctsOf } from '../../expressions.js';
 import type { Filter, Join, LogicalPlan } from '../../plan.js';
 import { mapChildren, outputOf } from '../../plans.js';
-import { defineRule } from '../executor.js';
-import { withoutRepeats } from '../expressions/booleans.js';
-import { simplifyCondition } from '../expressions/simplify.js';
-import { conditionOf, filter } from '../tools/build.js';
-import { columnIds } from '../tools/properties.js';
-import { isValue, mayFail } from '../tools/terms.js';
 import {
   type Bindings,
   bindingsOf,
@@ -20,7 +14,13 @@ import {
   sizeOf,
   substitute,
   usesOnly,
-} from '../tools/trees.js';
+} from '../../trees.js';
+import { defineRule } from '../executor.js';
+import { withoutRepeats } from '../expressions/booleans.js';
+import { simplifyCondition } from '../expressions/simplify.js';
+import { conditionOf, filter } from '../tools/build.js';
+import { columnIds } from '../tools/properties.js';
+import { isValue, mayFail } from '../tools/terms.js';
 import { impliedTerms } from './implied-terms.js';
 
 type Terms = readonly Expression[];

@@ -4,11 +4,11 @@ import type { AggregateCall, Expression, Projection } from '../../expression.js'
 import { literal } from '../../expressions.js';
 import type { Aggregate, LogicalPlan } from '../../plan.js';
 import { outputOf } from '../../plans.js';
+import { substitute, usesOnly } from '../../trees.js';
 import { defineNodeRule } from '../executor.js';
 import { aggregate, define, project } from '../tools/build.js';
 import { columnIds, isUniqueOn } from '../tools/properties.js';
 import { isValue, keyOf } from '../tools/terms.js';
-import { substitute, usesOnly } from '../tools/trees.js';
 
 /**
  * Takes out of an aggregate the keys that follow from other keys and the functions that repeat others, and drops a

@@ -4,6 +4,7 @@ import type { Expression } from '../../expression.js';
 import { and, conjunctsOf, or } from '../../expressions.js';
 import type { CteReference, LogicalPlan, With } from '../../plan.js';
 import { mapChildren, outputOf } from '../../plans.js';
+import { bindPositions, substitute, visitPlan } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { simplifyExpressions } from '../expressions/simplify.js';
 import { planCost, sizeOfPlan, storeCost } from '../joins/cost.js';
@@ -14,7 +15,6 @@ import { pushFilters } from '../rules/push-filters.js';
 import { filter, select } from '../tools/build.js';
 import { hasRandomness, isRepeatable } from '../tools/properties.js';
 import { inlined, linkReferences, mapReferences } from '../tools/shared.js';
-import { bindPositions, substitute, visitPlan } from '../tools/trees.js';
 import { linkDefinitions } from './link-definitions.js';
 
 /**

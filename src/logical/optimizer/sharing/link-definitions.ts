@@ -1,6 +1,6 @@
+import { revised, transformDown } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { linkReferences } from '../tools/shared.js';
-import { revised, transformDown } from '../tools/trees.js';
 
 /** Points each reference at its definition as it now is, so that the planner can estimate it. */
 export const linkDefinitions = defineRule('LinkDefinitions', ['With'], (plan) =>

@@ -1,12 +1,12 @@
 import { isDeterministic } from '../../evaluate.js';
 import type { LogicalPlan } from '../../plan.js';
 import { childrenOf, mapChildren, outputOf } from '../../plans.js';
+import { expressionsOf, somePlan, visitPlan } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { gathered } from '../required/gather-definitions.js';
 import { renew } from '../tools/copy.js';
 import { referenceTo, type Shared, share } from '../tools/shared.js';
 import { spell } from '../tools/terms.js';
-import { expressionsOf, somePlan, visitPlan } from '../tools/trees.js';
 
 /**
  * Finds subplans that are the same but for their ids, such as a view used twice, and makes them references to one

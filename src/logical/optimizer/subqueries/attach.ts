@@ -15,6 +15,7 @@ import {
 } from '../../expressions.js';
 import type { LogicalPlan } from '../../plan.js';
 import { outputOf } from '../../plans.js';
+import { bindPositions, outputIds, substitute, usesOnly } from '../../trees.js';
 import {
   aggregate,
   asNullable,
@@ -36,7 +37,6 @@ import {
 import { renew } from '../tools/copy.js';
 import { hasExactlyOneRow, matchesAtMostOnce } from '../tools/properties.js';
 import { isCall, mayFail } from '../tools/terms.js';
-import { bindPositions, outputIds, substitute, usesOnly } from '../tools/trees.js';
 import { type Decorrelated, decorrelate, planMayFail } from './decorrelate.js';
 import type { Outer } from './outer.js';
 

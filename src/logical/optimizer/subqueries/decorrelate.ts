@@ -4,8 +4,6 @@ import type { Column, Expression, Projection } from '../../expression.js';
 import { and, conjunctsOf, FALSE, mapOperands } from '../../expressions.js';
 import type { Join, LogicalPlan } from '../../plan.js';
 import { outputOf } from '../../plans.js';
-import { conditionOf, extend, filter, join } from '../tools/build.js';
-import { keyOf, mayFail, sidesOf } from '../tools/terms.js';
 import {
   type Bindings,
   bindPositions,
@@ -15,7 +13,9 @@ import {
   substitute,
   transformUp,
   usesAny,
-} from '../tools/trees.js';
+} from '../../trees.js';
+import { conditionOf, extend, filter, join } from '../tools/build.js';
+import { keyOf, mayFail, sidesOf } from '../tools/terms.js';
 import type { Outer } from './outer.js';
 import { tagConditions, Unnester } from './unnest.js';
 

@@ -2,16 +2,17 @@ import type { QueryContext } from '../../../core/settings.js';
 import { canRaise, isDeterministic } from '../../evaluate.js';
 import type { Column, Expression } from '../../expression.js';
 import { and, conjunctsOf, literal, transformExpression } from '../../expressions.js';
+import { columnsUsedBy } from '../../free-columns.js';
 import type { Filter, Join, LogicalPlan } from '../../plan.js';
 import { childrenOf, mapChildren, outputOf } from '../../plans.js';
+import { expressionsOf, mapExpressions, outputIds, transformUp } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { setOperationAsJoin } from '../required/set-operations.js';
 import { conditionOf, define, filter, isTrue, join, not, project, select } from '../tools/build.js';
 import { renew } from '../tools/copy.js';
-import { expressionsOf, mapExpressions, outputIds, transformUp } from '../tools/trees.js';
 import { applyTerm, hasSubquery, joinKeepingOuter, replaceSubqueries } from './attach.js';
 import { decorrelate } from './decorrelate.js';
-import { columnsUsedBy, Outer } from './outer.js';
+import { Outer } from './outer.js';
 
 /**
  * Turns every subquery and lateral join into ordinary joins, innermost first. Nothing runs once for each row.

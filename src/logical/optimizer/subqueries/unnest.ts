@@ -10,6 +10,7 @@ import type { AggregateCall, Column, Expression, Projection, SortKey } from '../
 import { conjunctsOf, literal, passThrough, TRUE } from '../../expressions.js';
 import type { Aggregate, Expand, Join, Limit, LogicalPlan, Union } from '../../plan.js';
 import { outputOf } from '../../plans.js';
+import { type Bindings, idsOf, outputIds, substitute, substituteIn, usesAny } from '../../trees.js';
 import {
   asNullable,
   asProjection,
@@ -31,7 +32,6 @@ import {
   select,
 } from '../tools/build.js';
 import { isCall, sidesOf } from '../tools/terms.js';
-import { type Bindings, idsOf, outputIds, substitute, substituteIn, usesAny } from '../tools/trees.js';
 import type { Outer } from './outer.js';
 
 interface Tag {

@@ -3,8 +3,8 @@ import type { Column, Expression, Projection } from '../../expression.js';
 import { nextId, passThrough, someExpression, transformExpression } from '../../expressions.js';
 import type { LogicalPlan } from '../../plan.js';
 import { childrenOf, mapChildren, outputOf } from '../../plans.js';
+import { type Bindings, bindPositions, mapExpressions, substitute, substituteIn } from '../../trees.js';
 import { copyOf, isPassThrough } from './build.js';
-import { type Bindings, bindPositions, mapExpressions, substitute, substituteIn } from './trees.js';
 
 /** The copy's output matches the original's by position. References to outer columns and outer definitions stay. */
 export const renew = (plan: LogicalPlan): LogicalPlan => copy(plan, new Map(), new Map());

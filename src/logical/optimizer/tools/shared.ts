@@ -3,9 +3,9 @@ import type { Column } from '../../expression.js';
 import { nextId } from '../../expressions.js';
 import type { CteReference, LogicalPlan, With } from '../../plan.js';
 import { outputOf } from '../../plans.js';
+import { somePlan, transformUp, visitPlan } from '../../trees.js';
 import { define } from './build.js';
 import { renew } from './copy.js';
-import { somePlan, transformUp, visitPlan } from './trees.js';
 
 export type Shared = Pick<With, 'id' | 'name' | 'definition'>;
 

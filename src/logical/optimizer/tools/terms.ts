@@ -6,7 +6,7 @@ import { MIRRORED } from '../../estimates/filters.js';
 import { bindCall, scalarFunction } from '../../evaluate.js';
 import type { Call, Column, Expression, Literal } from '../../expression.js';
 import { conjunctsOf, nextId, operandsOf } from '../../expressions.js';
-import { usesAny, usesOnly } from './trees.js';
+import { usesAny, usesOnly } from '../../trees.js';
 
 export const isCall = (
   expression: Expression,

@@ -1,8 +1,8 @@
 /** Walking plans and the expressions in them. Whatever changes nothing gives the same object. */
-import type { AggregateCall, Column, Expression, FrameBound, Projection, WindowCall } from '../../expression.js';
-import { columnsOf, mapOperands, operandsOf } from '../../expressions.js';
-import type { LogicalPlan } from '../../plan.js';
-import { childrenOf, mapChildren, outputOf } from '../../plans.js';
+import type { AggregateCall, Column, Expression, FrameBound, Projection, WindowCall } from './expression.js';
+import { columnsOf, mapOperands, operandsOf } from './expressions.js';
+import type { LogicalPlan } from './plan.js';
+import { childrenOf, mapChildren, outputOf } from './plans.js';
 
 type Change<Item> = (item: Item) => Item;
 
