@@ -1,8 +1,9 @@
-import { notImplemented } from '../../core/errors.js';
 import type { Format } from '../format.js';
+import { type CsvSplit, readSplit } from './read.js';
 
-const refuse = (): never => {
-  throw notImplemented('The csv format');
+/** A task that only reads loads neither detection nor writing. */
+export const format: Format<CsvSplit> = {
+  inspect: async (request) => (await import('./table.js')).inspect(request),
+  read: readSplit,
+  writer: async (request) => (await import('./write.js')).csvWriter(request),
 };
-
-export const format: Format = { inspect: refuse, read: refuse, writer: refuse };
