@@ -53,7 +53,7 @@ async function work(shell: Shell, { files, inputs, sample }: Arguments): Promise
   if (inputs.length === 0 && process.stdin.isTTY) {
     const { repl } = await import('./repl/index.js');
     const lines = [
-      `Riffle ${manifest.version}. End a statement with a semicolon. Type .help for help, Ctrl-D to leave.`,
+      `Riffle ${manifest.version}. End statements with ; and type .help for help, Ctrl-D to leave.`,
     ];
     if (views.length > 0) lines.push(`Views: ${views.join(', ')}`);
     say([...lines, ...(sample ? [SAMPLE_INVITATION] : [])].join('\n'));

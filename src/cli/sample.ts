@@ -1,9 +1,11 @@
 /** A small made-up table to try things on. It is the same in every run. */
 import type { Session } from '../api/index.js';
 
-export const SAMPLE_INVITATION = `The table transactions holds 500 made-up card payments. Try this, and then again with EXPLAIN in front:
+export const SAMPLE_INVITATION = `The table transactions holds 500 made-up card payments.
+Try this, and then again with EXPLAIN in front:
 
-  SELECT card_type, count(*) AS payments, sum(amount) AS total FROM transactions GROUP BY card_type ORDER BY total DESC;
+  SELECT card_type, count(*) AS payments, sum(amount) AS total
+  FROM transactions GROUP BY card_type ORDER BY total DESC;
 `;
 
 const SCHEMA = 'id INT, day DATE, card_type STRING, category STRING, city STRING, amount DECIMAL(9,2)';

@@ -90,7 +90,7 @@ describe.concurrent('riffle', () => {
   });
 
   test('the sample suggests a query that runs', async () => {
-    const [suggestion] = /SELECT .*;/.exec((await riffle(['--sample'])).stderr) ?? [];
+    const [suggestion] = /SELECT [^;]*;/.exec((await riffle(['--sample'])).stderr) ?? [];
     const rows = JSON.parse((await riffle(['--sample', '--format', 'json'], suggestion)).stdout);
     expect(rows.reduce((sum, { payments }) => sum + payments, 0)).toBe(500);
   });

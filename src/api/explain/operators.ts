@@ -113,7 +113,10 @@ class Describer {
           node.offset > 0 && `offset=${node.offset}`,
         ];
       case 'Window': {
-        const calls = node.calls.map((call) => print.aliased(print.windowCall(call), call.column));
+        const calls = node.calls.map((call) => {
+          const text = print.windowCall(call);
+          return text.startsWith(`${print.column(call.column)} `) ? text : print.aliased(text, call.column);
+        });
         return [node.kind, `[${calls.join(', ')}]`, ...this.windowKeys(node)];
       }
       case 'WindowGroupLimit':

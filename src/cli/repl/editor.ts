@@ -64,7 +64,10 @@ export class Editor {
       if (this.waiting) this.output.write('\n');
       this.answer(undefined);
     });
-    this.input.prependListener('keypress', (text) => text === '\r' && this.paint());
+    this.input.prependListener('keypress', (text?: string) => {
+      if (text === undefined || /\p{Cc}/u.test(text)) this.noteWrapping();
+      if (text === '\r') this.paint();
+    });
     process.stdin.setEncoding('utf8');
     process.stdin.on('data', (text: string) => this.receive(text));
     process.stdin.on('end', () => this.readline.close());
@@ -108,8 +111,14 @@ export class Editor {
     const ends = ['\r', CTRL_C].map((key) => this.typedAhead.indexOf(key) + 1 || this.typedAhead.length);
     const piece = this.typedAhead.slice(0, Math.min(...ends));
     this.typedAhead = this.typedAhead.slice(piece.length);
+    this.noteWrapping();
     this.input.write(piece);
     setImmediate(() => (this.typedAhead ? this.feed() : this.paint()));
+  }
+
+  /** Readline does not notice that pasted text wrapped, and would redraw the line from too far down. */
+  private noteWrapping(): void {
+    Object.assign(this.readline, { prevRows: this.readline.getCursorPos().rows });
   }
 
   /** Leaves the abandoned line on the screen, as a shell does. */

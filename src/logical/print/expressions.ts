@@ -24,6 +24,8 @@ const INFIX = new Map<string, number>([
   ...['*', '/', '%', 'div'].map((name): [string, number] => [name, 6]),
 ]);
 const LISTED_ITEMS = 20;
+/** Spark's name for a window function's column spells out its defaults and its window, which the plan shows anyway. */
+const WINDOW_IN_NAME = /(?:, 1, NULL)?\) OVER \(.*? (?:PRECEDING|FOLLOWING|CURRENT ROW)\)/g;
 
 /** Text, and how tightly it binds. */
 type Phrase = readonly [text: string, precedence: number];
@@ -44,7 +46,8 @@ export class ExpressionPrinter {
 
   constructor(private readonly context: QueryContext) {}
 
-  column({ id, name }: Column): string {
+  column({ id, name: whole }: Column): string {
+    const name = whole.replace(WINDOW_IN_NAME, ')');
     const ids = this.ids.get(name) ?? [];
     if (!ids.includes(id)) this.ids.set(name, [...ids, id]);
     return escapeControls(ids.length > 1 ? `${name}#${ids.indexOf(id) + 1}` : name);
@@ -71,7 +74,8 @@ export class ExpressionPrinter {
 
   aliased(text: string, column: Column): string {
     const name = this.column(column);
-    return name === text || name === `(${text})` ? text : `${text} AS ${name}`;
+    const repeats = name === text || name === `(${text})` || (name.endsWith('()') && name.toLowerCase() === text);
+    return repeats ? text : `${text} AS ${name}`;
   }
 
   /** `a ASC, b DESC NULLS FIRST`. The place of NULLs is given only where it is not the default. */

@@ -18,7 +18,7 @@ export function histogram(
   const sizes = metrics.get(exchange.node.id)?.partitionRows ?? [];
   if (sizes.length === 0 || exchange.name !== 'Exchange') return undefined;
   const [least, median, most] = spreadOf(sizes);
-  const step = Math.min(48, WIDTH / sizes.length);
+  const step = Math.min(65, WIDTH / sizes.length);
   const bars = sizes.map((rows, at) => {
     const height = Math.max(rows > 0 ? 1 : 0, (rows / Math.max(1, most)) * BAR_HEIGHT);
     return html`<rect class="bar" x="${at * step}" y="${BAR_HEIGHT + 4 - height}" width="${step * 0.85}" height="${height}"><title>Partition ${at}: ${formatCount(rows)} rows</title></rect>`;

@@ -40,7 +40,10 @@ export function diagram(stages: readonly Stage[], profile: QueryProfile): Markup
       graph.setParent(`${node.id}`, `stage ${number}`);
     }
   }
-  for (const { from, to } of flows) graph.setEdge(`${from}`, `${to}`, {});
+  // An edge between stages is longer, to leave room for their frames.
+  for (const { from, to } of flows) {
+    graph.setEdge(`${from}`, `${to}`, { minlen: graph.parent(`${from}`) === graph.parent(`${to}`) ? 1 : 2 });
+  }
   dagre.layout(graph);
 
   const placeOf = (id: number): Placed => graph.node(`${id}`) as Placed;
@@ -66,7 +69,7 @@ export function diagram(stages: readonly Stage[], profile: QueryProfile): Markup
   );
   const { width = 0, height = 0 } = graph.graph();
   // A wide plan shrinks to fit, but only as far as it stays legible.
-  return html`<svg role="img" aria-label="The plan" viewBox="0 -10 ${width} ${height + 10}"
+  return html`<svg role="img" aria-label="The plan" viewBox="0 -14 ${width} ${height + 14}"
     style="width: clamp(${width * 0.65}px, 100%, ${width}px)">${frames}${edges}${boxes}</svg>`;
 }
 
