@@ -1,5 +1,5 @@
 // A page's values, from their encoding and physical type to the engine's storage.
-import { afterVarint, copyWide, isBefore, readVarint } from './common';
+import { afterVarint, compareBytes, copyWide, isBefore, readVarint } from './common';
 
 /** Finds `count` strings that each follow their length. False if they do not fit. */
 export function locateStrings(source: usize, end: usize, count: usize, starts: usize, ends: usize): bool {
@@ -222,6 +222,37 @@ export function withinBounds(values: usize, width: usize, nulls: usize, count: u
     const high = width === 16 ? load<i64>(cursor, 8) : low >> 63;
     if (isBefore(low, high, load<u64>(bounds), load<i64>(bounds, 8))) return false;
     if (isBefore(load<u64>(bounds, 16), load<i64>(bounds, 24), low, high)) return false;
+  }
+  return true;
+}
+
+/** Gives each string its place among `size` sorted ones, which `offsets` into `text` delimit. False if one is not there. */
+export function rankStrings(
+  starts: usize,
+  ends: usize,
+  count: usize,
+  offsets: usize,
+  text: usize,
+  size: usize,
+  ranks: usize,
+): bool {
+  for (let offset: usize = 0; offset < count << 2; offset += 4) {
+    const start = load<usize>(starts + offset);
+    const length = load<usize>(ends + offset) - start;
+    let low: usize = 0;
+    let high = size;
+    while (true) {
+      if (low >= high) return false;
+      const middle = (low + high) >> 1;
+      const entry = load<usize>(offsets + (middle << 2));
+      const order = inline.always(
+        compareBytes(start, length, text + entry, load<usize>(offsets + (middle << 2), 4) - entry),
+      );
+      store<usize>(ranks + offset, middle);
+      if (order === 0) break;
+      if (order < 0) high = middle;
+      else low = middle + 1;
+    }
   }
   return true;
 }

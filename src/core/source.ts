@@ -25,6 +25,14 @@ export interface FileSource {
 /** A column to read: its position in the source, and its type, in which a struct may keep only some fields. */
 export interface ScanColumn extends Field {
   readonly ordinal: number;
+  /** When given, the reader gives each string's 32-bit position in it, and not the string. */
+  readonly dictionary?: SortedStrings;
+}
+
+/** Distinct strings in byte order, in shared memory. */
+export interface SortedStrings {
+  readonly offsets: Int32Array;
+  readonly bytes: Uint8Array;
 }
 
 /** A test that lets a reader skip data. The plan still applies the whole filter to whatever is read. */

@@ -2,7 +2,15 @@
 import type { Batch } from '../core/batch.js';
 import type { Arena } from '../core/memory/heap.js';
 import type { HeapBatch } from '../core/memory/heap-batch.js';
-import type { FileSource, FormatName, FormatOptions, ScanColumn, ScanFilter, WriteTarget } from '../core/source.js';
+import type {
+  FileSource,
+  FormatName,
+  FormatOptions,
+  ScanColumn,
+  ScanFilter,
+  SortedStrings,
+  WriteTarget,
+} from '../core/source.js';
 import type { Field } from '../core/types.js';
 
 export interface OpenRequest {
@@ -32,10 +40,20 @@ export interface Split {
   readonly rowCount: number;
 }
 
+/** Integers, outside which a column's rows will be dropped: bit `n` at the address `bits` stands for `first + n`. */
+export interface KeySet {
+  readonly ordinal: number;
+  readonly first: bigint;
+  readonly count: number;
+  readonly bits: number;
+}
+
 export interface ReadContext {
   readonly columns: readonly ScanColumn[];
   /** Those given to `planSplits`, and bounds found since from the other side of a join. */
   readonly filters: readonly ScanFilter[];
+  /** The keys on the other sides of joins. Like filters, a reader may ignore them. */
+  readonly keySets?: readonly KeySet[];
   /** The size of batch that suits the pipeline. */
   readonly batchRows: number;
   /** Released by the caller when the split ends, however it ends. */
@@ -68,6 +86,8 @@ export interface Formats {
   openSource(request: OpenRequest): Promise<FileSource>;
   /** On the calling thread: the splits that may hold matching rows, in file order. */
   planSplits(source: FileSource, request: ScanRequest): Promise<Split[]>;
+  /** On the calling thread: every string of a column, if the files list them and they are few. */
+  findDictionary(source: FileSource, ordinal: number): Promise<SortedStrings | undefined>;
   /** In a task. What the generator returns is plain data for `checkScan`. */
   readSplit(split: Split, context: ReadContext): AsyncGenerator<HeapBatch | Batch, unknown>;
   /** On the calling thread, once every split was read. Throws if they did not fit together. */

@@ -5,7 +5,7 @@
 import type { Batch } from '../core/batch.js';
 import type { Arena, Heap } from '../core/memory/heap.js';
 import type { HeapBatch } from '../core/memory/heap-batch.js';
-import type { FormatOptions, ScanColumn, ScanFilter, SourceField } from '../core/source.js';
+import type { FormatOptions, ScanColumn, ScanFilter, SortedStrings, SourceField } from '../core/source.js';
 import type { TableStatistics } from '../core/statistics.js';
 import type { Field } from '../core/types.js';
 import type { ReadContext } from './contract.js';
@@ -72,6 +72,7 @@ export interface Table<Split extends FileSplit = FileSplit> {
   readonly detected?: FormatOptions;
   /** The splits of `files[fileIndex]` that may hold matching rows, in order. */
   planSplits(fileIndex: number, request: SplitRequest): Split[] | Promise<Split[]>;
+  findDictionary?(ordinal: number): Promise<SortedStrings | undefined>;
   /** Takes what `read` returned for a leading run of the splits, in order. */
   checkScan?(reports: readonly unknown[]): void;
   /** Keep what was learned in a `FileMemo`, where the next `inspect` finds it. */

@@ -9,6 +9,10 @@ const tableOf = (source: FileSource): SourceState['table'] => (source.state as S
 export const formats: Formats = {
   openSource: async (request) => (await import('./source.js')).openSource(request),
   planSplits: async (source, request) => (await import('./source.js')).planSplits(source, request),
+  async findDictionary(source, ordinal) {
+    const { table, partitions } = source.state as SourceState;
+    return partitions.has(ordinal) ? undefined : table.findDictionary?.(ordinal);
+  },
   async *readSplit(split, context) {
     return yield* (await import('./scan.js')).readSplit(split, context);
   },

@@ -4,11 +4,11 @@
  * loop and begins another.
  */
 import { internalError } from '../../core/errors.js';
-import type { ScanFilter } from '../../core/source.js';
+
 import { produceAggregate } from '../operators/aggregate/operator.js';
 import { produceGenerate } from '../operators/generate.js';
 import { produceJoin } from '../operators/join/operator.js';
-import { produceRuntimeFilter } from '../operators/join/runtime-filter.js';
+import { type KeyFilter, produceRuntimeFilter } from '../operators/join/runtime-filter.js';
 import { produceInput } from '../operators/scan/input.js';
 import { produceGroupLimit } from '../operators/sort/group-limit.js';
 import { produceSort, produceTopK } from '../operators/sort/operator.js';
@@ -24,8 +24,8 @@ export class Pipelines {
   /** By node id, when the stage counts rows. */
   readonly counters = new Map<number, WideCell>();
 
-  /** By column id: bounds that a runtime filter will have found by the time that the column's file is read. */
-  readonly scanFilters = new Map<number, ((ordinal: number) => ScanFilter[])[]>();
+  /** By column id: runtime filters that will have been built by the time that the column's file is read. */
+  readonly scanFilters = new Map<number, KeyFilter[]>();
 
   constructor(readonly program: Program) {}
 

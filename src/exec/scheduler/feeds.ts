@@ -1,8 +1,9 @@
 /** For each kind of input: what a stage is told about it, and how its rows can be shared out. */
 import { type Batch, totalRows } from '../../core/batch.js';
 import { notImplemented, quoteName } from '../../core/errors.js';
+import type { ScanColumn } from '../../core/source.js';
 import type { ColumnStatistics } from '../../core/statistics.js';
-import { BIGINT, type DataType } from '../../core/types.js';
+import { BIGINT, type DataType, INT } from '../../core/types.js';
 import { integerLimits } from '../../core/values.js';
 import { formats } from '../../formats/index.js';
 import { clamp, type Facts, hull } from '../../functions/compiled/datum.js';
@@ -13,6 +14,7 @@ import { plainFormat } from '../compiler/value-format.js';
 import { type ShuffleResult, sumOver } from '../shuffle/map-output.js';
 import type { Input, MemoryPiece, Piece, ShuffleSource, Source, StoredBatch } from '../stage.js';
 import { evenRuns } from './even-runs.js';
+import { dictionaryOf } from './file-dictionaries.js';
 
 export interface Portion {
   readonly rows: number;
@@ -105,18 +107,21 @@ export function cacheFeed(scan: InMemoryTableScan, data: CachedData): Feed {
 
 export async function fileFeed(scan: FileScan, wantedSplits: number): Promise<Feed> {
   const { source, filters, ordinals, output } = scan;
-  const columns = output.map(({ type }, index) => {
+  const columns: ScanColumn[] = [];
+  for (const [index, { type }] of output.entries()) {
     const { name, nullable, unsupported } = source.fields[ordinals[index]];
     if (unsupported)
       throw notImplemented(`The type ${unsupported}, of the column ${quoteName(name)} in ${source.location},`);
-    return { name, type, nullable, ordinal: ordinals[index] };
-  });
+    const dictionary = type.kind === 'string' ? await formats.findDictionary(source, ordinals[index]) : undefined;
+    columns.push({ name, type, nullable, ordinal: ordinals[index], dictionary });
+  }
   const splits = await formats.planSplits(source, { columns, filters, wantedSplits });
   const { exact, rowCount, columns: statistics } = source.statistics;
-  const columnFormats = columns.map(({ type, ordinal }) => ({
-    facts: factsFrom(type, statistics[ordinal]?.nullCount !== 0, statistics[ordinal]),
-    format: plainFormat(type),
-  }));
+  const columnFormats = columns.map(({ type, ordinal, dictionary }) => {
+    const facts = factsFrom(type, statistics[ordinal]?.nullCount !== 0, statistics[ordinal]);
+    if (!dictionary) return { facts, format: plainFormat(type) };
+    return { facts: { ...facts, dictionary: dictionaryOf(dictionary) }, format: plainFormat(INT) };
+  });
   return {
     input: inputOf(scan, exact ? rowCount : COUNTLESS, { kind: 'file', formats: columnFormats, columns, filters }),
     rows: totalRows(splits),

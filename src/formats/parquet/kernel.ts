@@ -54,6 +54,15 @@ export interface Kernel {
 
   locateStrings(source: number, end: number, count: number, starts: number, ends: number): number;
   locateByLengths(source: number, end: number, count: number, starts: number, ends: number): number;
+  rankStrings(
+    starts: number,
+    ends: number,
+    count: number,
+    offsets: number,
+    text: number,
+    size: number,
+    ranks: number,
+  ): number;
   measurePrefixed(prefixes: number, starts: number, ends: number, count: number): number;
   joinPrefixed(prefixes: number, starts: number, ends: number, count: number, target: number): void;
   decodeDeltas(source: number, end: number, count: number, width: number, values: number): number;

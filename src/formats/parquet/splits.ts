@@ -1,6 +1,7 @@
 /** Which rows of a file a scan needs, and how tasks share them. */
 import { checkReadable } from '../columnar/schema.js';
 import type { FileRef, FileSplit, SplitRequest } from '../format.js';
+import { isUrl } from '../places/open.js';
 import type { Chunk, Footer, RowGroup } from './footer.js';
 import { chunkAs, mayMatch } from './pruning.js';
 import { leavesOf, nodeAs, type SchemaNode } from './schema.js';
@@ -21,8 +22,6 @@ export interface ParquetSplit extends FileSplit {
 
 /** Smaller row groups are joined, and no row group is cut into smaller parts: each part reads the dictionaries again. */
 const SPLIT_ROWS = 65_536;
-
-export const isRemote = ({ address }: FileRef): boolean => /^\w{2,}:\/\//.test(address);
 
 /** `positions` gives each of the table's columns its place in the file, or -1. */
 export function planSplits(
@@ -46,7 +45,7 @@ export function planSplits(
       return node?.kind !== 'leaf' || mayMatch(chunkAs(chunks[node.chunk], node), node.readAs ?? node.type, filter);
     });
   const groups = footer.rowGroups.filter(isWanted);
-  const canCut = !isRemote(file) && nodes.every(({ kind }) => kind === 'leaf');
+  const canCut = !isUrl(file.address) && nodes.every(({ kind }) => kind === 'leaf');
   const share = groups.reduce((rows, group) => rows + group.rowCount, 0) / request.wantedSplits;
   const splits: (ParquetSplit & { parts: GroupPart[]; bytes: number; rowCount: number })[] = [];
   for (const { rowCount, chunks: all } of groups) {

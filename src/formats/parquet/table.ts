@@ -1,7 +1,7 @@
 /** Files as one table. A footer is parsed once for each version of its file. */
 import { totalRows } from '../../core/batch.js';
 import { notImplemented } from '../../core/errors.js';
-import type { SourceField } from '../../core/source.js';
+import type { SortedStrings, SourceField } from '../../core/source.js';
 import type { ColumnStatistics } from '../../core/statistics.js';
 import { type DataType, VOID } from '../../core/types.js';
 import { check, Damage } from '../codecs/damage.js';
@@ -9,12 +9,13 @@ import { converterOf } from '../columnar/convert.js';
 import { inspectEach, tableFields, unreadableFile } from '../columnar/schema.js';
 import { FileMemo } from '../file-memo.js';
 import type { ByteSource, FileRef, InspectRequest, Table } from '../format.js';
-import { readRange, withFile } from '../places/open.js';
+import { isUrl, readRange, withFile } from '../places/open.js';
 import { MAGIC, PageType } from './constants.js';
+import { mergeDictionaries, type StoredColumn } from './dictionaries.js';
 import { type Chunk, type Footer, type FooterOptions, parseFooter } from './footer.js';
 import { chunkAs } from './pruning.js';
 import { type Leaf, nodeAs } from './schema.js';
-import { isRemote, type ParquetSplit, planSplits } from './splits.js';
+import { type ParquetSplit, planSplits } from './splits.js';
 import { columnStatistics } from './statistics.js';
 import { ThriftReader } from './thrift.js';
 
@@ -101,10 +102,29 @@ function statisticsOf(type: DataType, files: readonly Footer[], positions: reado
   return columnStatistics(type, chunks, absentRows);
 }
 
+async function dictionaryOf(
+  files: readonly FileRef[],
+  found: readonly Footer[],
+  positions: readonly number[],
+): Promise<SortedStrings | undefined> {
+  const stored: StoredColumn[] = [];
+  for (const [index, { columns, rowGroups }] of found.entries()) {
+    const leaf = columns[positions[index]]?.node;
+    if (!leaf) continue;
+    if (typeof leaf === 'string' || leaf.kind !== 'leaf' || leaf.type.kind !== 'string') return undefined;
+    stored.push({ file: files[index], leaf, chunks: rowGroups.map(({ chunks }) => chunks[leaf.chunk]) });
+  }
+  return mergeDictionaries(stored);
+}
+
 /** By the first footer. */
 const tables = new WeakMap<Footer, { readonly footers: readonly Footer[]; readonly layout: Layout }>();
 
-type Layout = Pick<Table, 'fields' | 'statistics'> & { readonly positions: readonly (readonly number[])[] };
+type Layout = Pick<Table, 'fields' | 'statistics'> & {
+  readonly positions: readonly (readonly number[])[];
+  /** By ordinal, for the columns that a query has read. */
+  readonly dictionaries: Map<number, SortedStrings | undefined>;
+};
 
 function layoutOf({ files, schema }: InspectRequest, found: readonly Footer[]): Layout {
   const known = schema ? undefined : tables.get(found[0]);
@@ -122,7 +142,7 @@ function layoutOf({ files, schema }: InspectRequest, found: readonly Footer[]): 
     ),
   );
   const rowCount = totalRows(found.flatMap((footer) => footer.rowGroups));
-  const layout = { fields, positions, statistics: { rowCount, exact: true, columns } };
+  const layout = { fields, positions, dictionaries: new Map(), statistics: { rowCount, exact: true, columns } };
   if (!schema) tables.set(found[0], { footers: found, layout });
   return layout;
 }
@@ -135,13 +155,26 @@ export async function inspect(request: InspectRequest): Promise<Table<ParquetSpl
   };
   const found = await inspectEach(
     files,
-    (file) => footerOf(file, footerOptions, file === files[0] && !isRemote(file)),
+    (file) => footerOf(file, footerOptions, file === files[0] && !isUrl(file.address)),
     signal,
   );
-  const { fields, statistics, positions } = layoutOf(request, found);
+  const { fields, statistics, positions, dictionaries } = layoutOf(request, found);
+  const findDictionary = async (ordinal: number): Promise<SortedStrings | undefined> => {
+    if (!dictionaries.has(ordinal))
+      dictionaries.set(
+        ordinal,
+        await dictionaryOf(
+          files,
+          found,
+          positions.map((places) => places[ordinal]),
+        ),
+      );
+    return dictionaries.get(ordinal);
+  };
   return {
     fields,
     statistics,
+    findDictionary: footerOptions.useStatistics ? findDictionary : undefined,
     planSplits: (index, wanted) => planSplits(files[index], found[index], positions[index], wanted),
   };
 }

@@ -1,5 +1,6 @@
-import type { ScanFilter } from '../../../core/source.js';
-import { type DataType, storageOf } from '../../../core/types.js';
+import type { ScanColumn, ScanFilter } from '../../../core/source.js';
+import { storageOf } from '../../../core/types.js';
+import type { KeySet } from '../../../formats/contract.js';
 import { assumeNotNull, type Datum, eitherNull } from '../../../functions/compiled/datum.js';
 import type { Expression } from '../../../logical/expression.js';
 import type { RuntimeFilter } from '../../../physical/plan.js';
@@ -101,7 +102,12 @@ export class KeyFilter {
     this.built = true;
   }
 
-  scanFilters(ordinal: number, type: DataType): ScanFilter[] {
+  keySets({ ordinal }: ScanColumn): KeySet[] {
+    if (!this.exact.current) return [];
+    return [{ ordinal, first: this.bounds.min.current, count: this.size.current, bits: this.bits.current }];
+  }
+
+  scanFilters({ ordinal, type }: ScanColumn): ScanFilter[] {
     if (!this.integral || this.bounds.span === 0) return [];
     const asValue = (bound: bigint): number | bigint => (storageOf(type) === 'i32' ? Number(bound) : bound);
     return [
@@ -118,7 +124,7 @@ export function produceRuntimeFilter(pipelines: Pipelines, plan: RuntimeFilter, 
   const filter = new KeyFilter(program, source, plan.buildKeys);
   const [key] = plan.keys;
   if (key.kind === 'Column' && dropsRowsOnly(plan.child)) {
-    scanFilters.set(key.id, [...(scanFilters.get(key.id) ?? []), (ordinal) => filter.scanFilters(ordinal, key.type)]);
+    scanFilters.set(key.id, [...(scanFilters.get(key.id) ?? []), filter]);
   }
   const run = pipelines.produce(plan.child, (row) =>
     program.fn.if(filter.emitMayContain(plan.keys, row), () => consume(row)),

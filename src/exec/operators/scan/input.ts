@@ -1,6 +1,6 @@
 /** The loops at the bottom of a stage, over each kind of input. */
 import { MAX_HEAP_BATCH_ROWS } from '../../../core/memory/heap-batch.js';
-import type { ScanFilter } from '../../../core/source.js';
+
 import type { Split } from '../../../formats/contract.js';
 import { formats } from '../../../formats/index.js';
 import { constantWord } from '../../compiler/constants.js';
@@ -51,10 +51,12 @@ function produceFile({ program, scanFilters }: Pipelines, input: InputOf<'file'>
   const arena = program.arena();
   return forEachPiece<Split>(program, input, async (split) => {
     const { host, scanReports } = program.task;
-    const found = input.output.flatMap(({ id }, index): ScanFilter[] =>
-      (scanFilters.get(id) ?? []).flatMap((filtersOn) => filtersOn(columns[index].ordinal)),
+    const found = input.output.flatMap(({ id }, index) =>
+      (scanFilters.get(id) ?? []).map((keys) => ({ keys, column: columns[index] })),
     );
-    const batches = formats.readSplit(split, { columns, filters: [...planned, ...found], batchRows, arena });
+    const filters = [...planned, ...found.flatMap(({ keys, column }) => keys.scanFilters(column))];
+    const keySets = found.flatMap(({ keys, column }) => keys.keySets(column));
+    const batches = formats.readSplit(split, { columns, filters, keySets, batchRows, arena });
     try {
       let next = await batches.next();
       for (; !next.done; next = await batches.next()) {

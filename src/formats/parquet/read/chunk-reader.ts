@@ -71,6 +71,13 @@ export class ChunkReader {
     return this.page.count;
   }
 
+  /** Instead of any `seek`. */
+  async dictionaryAlone(): Promise<Entries | undefined> {
+    this.page = await this.pages.next();
+    if (this.page.type === PageType.Dictionary) await this.readDictionary();
+    return this.dictionary;
+  }
+
   openPage(): PageContent {
     return this.pages.contentOf(this.page, this.leaf, this.content);
   }

@@ -1,6 +1,7 @@
 /** A column outside any list, map or struct. Only the selected rows are decoded. */
 import type { Arena } from '../../../core/memory/heap.js';
 import type { HeapColumn } from '../../../core/memory/heap-batch.js';
+import type { SortedStrings } from '../../../core/source.js';
 import { type DataType, STORAGE_WIDTH, storageOf } from '../../../core/types.js';
 import { integerLimits } from '../../../core/values.js';
 import { Block } from '../../codecs/block.js';
@@ -58,6 +59,8 @@ export class FlatColumn implements ColumnReader {
   private bitmap = 0;
   private ranks = 0;
   private dictionaryIsWithinBounds?: boolean;
+  /** For each entry of the dictionary: its position in `sorted`. */
+  private positions = 0;
   private readonly reader: ChunkReader;
   private readonly kernel: Kernel;
   private readonly width: number;
@@ -69,10 +72,11 @@ export class FlatColumn implements ColumnReader {
 
   constructor(
     source: ByteSource,
-    arena: Arena,
+    private readonly arena: Arena,
     private readonly scratch: Scratch,
     leaf: Leaf,
     readonly chunk: Chunk,
+    private readonly sorted?: SortedStrings,
   ) {
     this.type = leaf.readAs ?? leaf.type;
     this.reader = new ChunkReader(source, arena, leaf, chunk);
@@ -99,6 +103,17 @@ export class FlatColumn implements ColumnReader {
   }
 
   read(selection: Selection): HeapColumn {
+    if (!this.sorted) return this.readValues(selection);
+    const dictionary = this.dictionary();
+    check(dictionary || this.present === 0, WRONG_STATISTICS);
+    if (dictionary) this.positions ||= this.positionsOf(dictionary, this.sorted);
+    return {
+      values: this.gather(this.positions, 4, this.locate(selection), selection.count, this.values),
+      nulls: this.nulls,
+    };
+  }
+
+  readValues(selection: Selection): HeapColumn {
     const { kernel, width, bounds } = this;
     const { count } = selection;
     const dictionary = this.dictionary();
@@ -127,6 +142,24 @@ export class FlatColumn implements ColumnReader {
     const codes = selection.rows ? this.locateSome(selection) : this.locateAll(selection);
     if (this.reader.isCoded) this.reader.checkCodes(codes, selection.count);
     return codes;
+  }
+
+  private positionsOf({ values, ends, count }: Entries, { offsets, bytes }: SortedStrings): number {
+    const { arena } = this;
+    const positions = arena.allocate(count * 4);
+    check(
+      this.kernel.rankStrings(
+        values,
+        ends,
+        count,
+        arena.copyIn(offsets),
+        arena.copyIn(bytes),
+        offsets.length - 1,
+        positions,
+      ),
+      WRONG_STATISTICS,
+    );
+    return positions;
   }
 
   private isWithinBounds({ values, count }: Entries, selection: Selection): boolean {

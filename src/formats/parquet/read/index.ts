@@ -29,6 +29,7 @@ function testsOf(arena: Arena, readers: readonly ColumnReader[], context: ReadCo
       arena,
       type,
       own.filter((filter) => !mustMatch(chunk, filter)),
+      context.keySets?.filter((keys) => keys.ordinal === ordinal) ?? [],
     );
     if (judges.length === 0 && (chunk.nullCount ?? 0) * 2 < chunk.valueCount) return [];
     known[ordinal] ??= { passing: 0.5, resting: 0 };
@@ -70,9 +71,9 @@ async function* readPart(
   const scratch = new Scratch(arena);
   const chunkOf = (leaf: Leaf): Chunk => part.chunks[leaf.chunk];
   const readers = split.nodes.map(
-    (node): ColumnReader =>
+    (node, index): ColumnReader =>
       node.kind === 'leaf'
-        ? new FlatColumn(source, arena, scratch, node, chunkOf(node))
+        ? new FlatColumn(source, arena, scratch, node, chunkOf(node), context.columns[index].dictionary)
         : new NestedColumn(source, arena, node, chunkOf),
   );
   const filter = new RowFilter(arena, scratch, testsOf(arena, readers, context));

@@ -3,6 +3,7 @@ import type { Arena } from '../../../core/memory/heap.js';
 import type { ScanFilter } from '../../../core/source.js';
 import { type DataType, STORAGE_WIDTH, storageOf } from '../../../core/types.js';
 import { integerLimits, type Value, valueKey } from '../../../core/values.js';
+import type { KeySet } from '../../contract.js';
 import { kernelOf } from '../kernel.js';
 import type { Entries } from './values.js';
 
@@ -14,6 +15,12 @@ const MOST_STRINGS = 32;
 const ORDERS = { '<': 1, '<=': 3, '=': 2, '>=': 6, '>': 4 } as const;
 
 const passNone: Judge = () => {};
+
+function bitmapJudge(arena: Arena, type: DataType, { first, count: size, bits }: Omit<KeySet, 'ordinal'>): Judge {
+  const kernel = kernelOf(arena.heap);
+  const [width, bitCount] = [STORAGE_WIDTH[storageOf(type)], BigInt(size)];
+  return ({ values, count }, verdicts) => kernel.judgeByBitmap(values, width, count, first, bits, bitCount, verdicts);
+}
 
 function integerJudges(arena: Arena, type: DataType, filters: readonly ScanFilter[]): Judge[] {
   const kernel = kernelOf(arena.heap);
@@ -39,9 +46,7 @@ function integerJudges(arena: Arena, type: DataType, filters: readonly ScanFilte
         const bits = arena.allocateZeroed(Number(size >> 3n) + 1);
         for (const item of items)
           arena.heap.u8[bits + Number((item - first) >> 3n)] |= 1 << Number((item - first) & 7n);
-        judges.push(({ values, count }, verdicts) =>
-          kernel.judgeByBitmap(values, width, count, first, bits, size, verdicts),
-        );
+        judges.push(bitmapJudge(arena, type, { first, count: Number(size), bits }));
       }
     }
   }
@@ -92,10 +97,18 @@ function stringJudges(arena: Arena, filters: readonly ScanFilter[]): Judge[] {
 /** Few enough for a byte to count. */
 const MOST_JUDGES = 100;
 
-export function judgesOf(arena: Arena, type: DataType, filters: readonly ScanFilter[]): Judge[] {
+export function judgesOf(
+  arena: Arena,
+  type: DataType,
+  filters: readonly ScanFilter[],
+  keySets: readonly KeySet[],
+): Judge[] {
   const storage = storageOf(type);
   const used = filters.slice(0, MOST_JUDGES);
-  if (storage === 'i32' || storage === 'i64') return integerJudges(arena, type, used);
+  if (storage === 'i32' || storage === 'i64') {
+    const ofKeys = keySets.slice(0, MOST_JUDGES).map((keys) => bitmapJudge(arena, type, keys));
+    return [...integerJudges(arena, type, used), ...ofKeys];
+  }
   if (storage === 'f32' || storage === 'f64') return floatJudges(arena, type, used);
   return type.kind === 'string' || type.kind === 'binary' ? stringJudges(arena, used) : [];
 }

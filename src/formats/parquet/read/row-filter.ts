@@ -68,7 +68,7 @@ export class RowFilter {
       codes = column.locate(selection);
       nulls = column.nulls;
     } else {
-      const { values, ends = 0, nulls: flags = 0 } = column.read(selection);
+      const { values, ends = 0, nulls: flags = 0 } = column.readValues(selection);
       verdicts = this.judge(test, { values, ends, count }, this.verdicts.reserve(count));
       kernel.fillSequence(0, 1, count, codes);
       nulls = flags;
