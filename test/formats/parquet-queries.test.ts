@@ -12,9 +12,9 @@ afterAll(() => session.close());
 
 const FIELDS = [field('k', INT), field('s', STRING)];
 const write = (rows: Value[][], fields = FIELDS) =>
-  writeRows('parquet', newPath('parquet'), fields, rows, { rowGroupRows: 60 });
+  writeRows('parquet', newPath('parquet'), fields, rows, { rowGroupRows: 300 });
 const repeated = (...strings: (string | null)[]) =>
-  Array.from({ length: 60 }, (_, row) => [row, strings[row % strings.length]]);
+  Array.from({ length: 300 }, (_, row) => [row, strings[row % strings.length]]);
 const query = (sql: string) => session.sql(sql).collect({ arrays: true });
 
 test('row groups and files with different dictionaries share one', async () => {
@@ -27,12 +27,12 @@ test('row groups and files with different dictionaries share one', async () => {
   expect(Buffer.from(dictionary?.bytes ?? []).toString()).toBe('ab\uffff🚀');
   await session.read.parquet(paths).createOrReplaceTempView('t');
   expect(await query('SELECT s, count(*) FROM t GROUP BY s ORDER BY s')).toEqual([
-    [null, 81],
-    ['', 20],
-    ['a', 60],
-    ['b', 40],
-    ['\uffff', 20],
-    ['🚀', 20],
+    [null, 401],
+    ['', 100],
+    ['a', 300],
+    ['b', 200],
+    ['\uffff', 100],
+    ['🚀', 100],
   ]);
   expect(await query("SELECT s, k FROM t WHERE s > 'a' AND k < 2 ORDER BY s, k")).toEqual([
     ['b', 1],
@@ -42,9 +42,9 @@ test('row groups and files with different dictionaries share one', async () => {
 });
 
 test('one row group without a dictionary leaves the column as strings', async () => {
-  const path = await write([...repeated('a'), ...Array.from({ length: 60 }, (_, row) => [row, `s${row}`])]);
+  const path = await write([...repeated('a'), ...Array.from({ length: 300 }, (_, row) => [row, `s${row}`])]);
   expect(await (await readFiles('parquet', [path])).findDictionary?.(1)).toBeUndefined();
-  expect(await query(`SELECT count(DISTINCT s), max(s) FROM '${path}'`)).toEqual([[61, 's9']]);
+  expect(await query(`SELECT count(DISTINCT s), max(s) FROM '${path}'`)).toEqual([[301, 's99']]);
 });
 
 test('a join finds every match of its keys, at both ends of their range', async () => {

@@ -28,6 +28,8 @@ export interface WrittenChunk {
 const PAGE_VALUES = 32_768;
 /** A dictionary is used if each entry serves this many values on average. */
 const DICTIONARY_USES = 3;
+/** So few strings get one anyway, lest a short last row group be the only one without. */
+const FEW_STRINGS = 256;
 const LONGEST_BOUND = 256;
 
 const codeBytes = (count: number, width: number): number => Math.ceil((count * (width + 1)) / 8) + 72;
@@ -83,7 +85,7 @@ export class ChunkWriter {
 
   private number({ count, values, ends }: Entries): { dictionary: Entries; codes: number } | undefined {
     const { arena, kernel, width } = this;
-    const most = Math.floor(count / DICTIONARY_USES);
+    const most = Math.max(Math.floor(count / DICTIONARY_USES), ends ? Math.min(count, FEW_STRINGS) : 0);
     if (most === 0 || width === 16 || this.leaf.physical === Physical.Boolean) return undefined;
     const slotBits = bitWidth(most) + 1;
     const [slots, distinct, codes] = [

@@ -90,7 +90,8 @@ export async function parquetWriter({ fields, options }: EncodeRequest): Promise
                 data,
                 tryDictionary,
               );
-              if (tryDictionary && !chunk.dictionaryBytes) nextDictionaries[index] = groups.length + DICTIONARY_PAUSE;
+              const isDiverse = !chunk.dictionaryBytes && data.entries.count * 2 > groupRows;
+              if (tryDictionary && isDiverse) nextDictionaries[index] = groups.length + DICTIONARY_PAUSE;
               chunks.push(chunk);
               arena.release();
             }
