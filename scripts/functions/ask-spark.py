@@ -23,6 +23,7 @@ settings = {
     'spark.sql.datetime.java8API.enabled': 'true',
     'spark.sql.session.timeZone': sys.argv[1],
     'spark.sql.shuffle.partitions': '1',
+    'spark.sql.timeType.enabled': 'true',
     'spark.sql.warehouse.dir': tempfile.gettempdir(),
 }
 spark = SparkSession.builder.master('local[1]').config(map=settings).getOrCreate()

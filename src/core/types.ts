@@ -31,6 +31,11 @@ export interface DecimalType {
   readonly precision: number;
   readonly scale: number;
 }
+/** A time of day. `precision` is its number of digits after the second's point, from 0 to 6. */
+export interface TimeType {
+  readonly kind: 'time';
+  readonly precision: number;
+}
 export interface YearMonthType {
   readonly kind: 'yearMonth';
   readonly start: YearMonthUnit;
@@ -55,7 +60,7 @@ export interface StructType {
   readonly fields: readonly Field[];
 }
 export type DataType =
-  SimpleType | StringType | DecimalType | YearMonthType | DayTimeType | ArrayType | MapType | StructType;
+  SimpleType | StringType | DecimalType | TimeType | YearMonthType | DayTimeType | ArrayType | MapType | StructType;
 
 export interface Field {
   readonly name: string;
@@ -76,6 +81,7 @@ export const BINARY: DataType = { kind: 'binary' };
 export const DATE: DataType = { kind: 'date' };
 export const TIMESTAMP: DataType = { kind: 'timestamp' };
 export const TIMESTAMP_NTZ: DataType = { kind: 'timestamp_ntz' };
+export const TIME: TimeType = { kind: 'time', precision: 6 };
 /** The mixed interval: months, days and microseconds. */
 export const INTERVAL: DataType = { kind: 'interval' };
 export const YEAR_TO_MONTH: YearMonthType = { kind: 'yearMonth', start: 'year', end: 'month' };
@@ -108,6 +114,8 @@ export function typeName(type: DataType): string {
       return type.limit ? `${type.limit.padded ? 'char' : 'varchar'}(${type.limit.length})` : 'string';
     case 'decimal':
       return `decimal(${type.precision},${type.scale})`;
+    case 'time':
+      return `time(${type.precision})`;
     case 'yearMonth':
     case 'dayTime':
       return type.start === type.end ? `interval ${type.start}` : `interval ${type.start} to ${type.end}`;
@@ -143,6 +151,7 @@ export function storageOf(type: DataType): Storage {
     case 'bigint':
     case 'timestamp':
     case 'timestamp_ntz':
+    case 'time':
     case 'dayTime':
       return 'i64';
     case 'decimal':

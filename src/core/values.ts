@@ -8,7 +8,7 @@ import type { DataType } from './types.js';
  * | tinyint, smallint, int, float, double | number (an integer is never -0; a float is `Math.fround`ed) |
  * | date, year-month interval | number of days since 1970, or of months |
  * | bigint, decimal | bigint; a decimal is unscaled |
- * | timestamp, timestamp_ntz, day-time interval | bigint of microseconds |
+ * | timestamp, timestamp_ntz, time, day-time interval | bigint of microseconds |
  * | string, binary | string, Uint8Array |
  * | array, struct | array of elements, or of fields in order |
  * | map | array of `[key, value]` in stored order |
@@ -91,6 +91,8 @@ export function integerLimits(type: DataType): readonly [bigint, bigint] | undef
     case 'timestamp_ntz':
     case 'dayTime':
       return [-9223372036854775808n, 9223372036854775807n];
+    case 'time':
+      return [0n, 86_399_999_999n];
     case 'decimal':
       return [1n - powerOfTen(type.precision), powerOfTen(type.precision) - 1n];
     default:

@@ -2,8 +2,8 @@
 import { decimalText, parseDecimal, toPrecision } from '../core/decimals.js';
 import { doubleText, floatText, parseDouble } from '../core/floats.js';
 import { parseDayTime, parseYearMonth } from '../core/time/intervals.js';
-import { parseDate, parseTimestamp, parseTimestampNtz } from '../core/time/parse.js';
-import { dateText, dayTimeSql, timestampText, yearMonthSql } from '../core/time/print.js';
+import { parseDate, parseTime, parseTimestamp, parseTimestampNtz } from '../core/time/parse.js';
+import { dateText, dayTimeSql, timestampText, timeText, yearMonthSql } from '../core/time/print.js';
 import type { Zone } from '../core/time/zones.js';
 import { type DataType, isIntegral } from '../core/types.js';
 import { integerLimits, type Value } from '../core/values.js';
@@ -36,6 +36,8 @@ export function valueOfText(text: string, type: DataType, zone: Zone): Value | u
       return parseTimestamp(text, zone);
     case 'timestamp_ntz':
       return parseTimestampNtz(text);
+    case 'time':
+      return parseTime(text);
     case 'yearMonth':
     case 'dayTime':
       try {
@@ -64,6 +66,8 @@ export function textPrinter(type: DataType, zone: Zone): ((value: Value) => stri
       return (value) => timestampText(value as bigint, zone);
     case 'timestamp_ntz':
       return (value) => timestampText(value as bigint);
+    case 'time':
+      return (value) => timeText(value as bigint);
     case 'yearMonth':
       return (value) => yearMonthSql(value as number, type);
     case 'dayTime':

@@ -172,6 +172,7 @@ export function canCast(from: DataType, to: DataType): boolean {
   if (isNested(from) || isNested(to)) return everyPart(from, to, canCast);
   if (from.kind === 'string') return to.kind !== 'void';
   if (from.kind === to.kind || (isDatetime(from) && isDatetime(to))) return true;
+  if (from.kind === 'time') return isIntegral(to) || to.kind === 'decimal';
   if (!isNumeric(from) && !isNumeric(to)) return false;
   const [number, other] = isNumeric(from) ? [from, to] : [to, from];
   if (isAnsiInterval(other)) return !isFloating(number);

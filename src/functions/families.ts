@@ -22,10 +22,14 @@ import { fieldFunctions } from './datetime/fields.js';
 import { instantFunctions } from './datetime/instants.js';
 import { makeFunctions } from './datetime/make.js';
 import { datetimeTextFunctions } from './datetime/text.js';
+import { timeOfDayFunctions } from './datetime/time-of-day.js';
+import { timeWindowFunctions } from './datetime/time-windows.js';
 import type { Family } from './define.js';
 import { csvFunctions } from './documents/csv.js';
 import { jsonFunctions } from './documents/json/functions.js';
 import { urlFunctions } from './documents/urls.js';
+import { xmlFunctions } from './documents/xml/functions.js';
+import { xpathFunctions } from './documents/xml/xpath.js';
 import { aesFunctions } from './hash/aes.js';
 import { hashFunctions } from './hash/functions.js';
 import { bitwiseFunctions } from './math/bitwise.js';
@@ -66,13 +70,16 @@ export const families: readonly Family[] = [
       ...datetimeArithmeticFunctions,
       ...datetimeTextFunctions,
       ...makeFunctions,
+      ...timeWindowFunctions,
     ],
   },
+  { title: 'Times of day', functions: timeOfDayFunctions },
   { title: 'Arrays', functions: [...arrayFunctions, sequence, ...accessFunctions, ...searchingFunctions] },
   { title: 'Maps and structs', functions: [...mapFunctions, ...structFunctions] },
   { title: 'Lambdas', functions: higherOrderFunctions },
   { title: 'JSON', functions: jsonFunctions },
   { title: 'CSV', functions: csvFunctions },
+  { title: 'XML', functions: [...xmlFunctions, ...xpathFunctions] },
   { title: 'URLs', functions: urlFunctions },
   { title: 'Hashes and ciphers', functions: [...hashFunctions, ...aesFunctions] },
   { title: 'Errors and the session', functions: sessionFunctions },

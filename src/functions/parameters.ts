@@ -11,6 +11,7 @@ import {
   isNumeric,
   mapOf,
   sameType,
+  TIME,
   TIMESTAMP,
   typeName,
   VOID,
@@ -53,6 +54,10 @@ export const ANY_DECIMAL: TypeClass = {
     isNumeric(type) ? decimalFor(type) : type.kind === 'void' || type.kind === 'string' ? decimal(38, 18) : undefined,
 };
 export const ANY_TIMESTAMP = typeClass('a timestamp', isTimestamp, TIMESTAMP);
+export const ANY_TIME: TypeClass = {
+  ...typeClass('TIME', ofKind('time'), TIME),
+  convert: (type) => (type.kind === 'void' ? TIME : undefined),
+};
 export const ANY_YEAR_MONTH = typeClass('a year-month interval', ofKind('yearMonth'), YEAR_TO_MONTH);
 export const ANY_DAY_TIME = typeClass('a day-time interval', ofKind('dayTime'), DAY_TO_SECOND);
 export const ANY_ARRAY = typeClass('ARRAY', ofKind('array'), arrayOf(VOID));

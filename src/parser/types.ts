@@ -49,6 +49,11 @@ export function checkedDecimal(precision: number, scale: number, span?: Span): D
   throw new RiffleError('UNSUPPORTED_DATATYPE', reason, { span });
 }
 
+function timeType(precision = 6, span?: Span): DataType {
+  if (precision <= 6) return { kind: 'time', precision };
+  throw new RiffleError('UNSUPPORTED_TIME_PRECISION', 'A TIME has at most 6 digits after the point.', { span });
+}
+
 function namedType([name, sizes = []]: [string, number[] | undefined], span: Span): DataType {
   if (name in SIMPLE_KINDS && sizes.length === 0) return { kind: SIMPLE_KINDS[name] };
   if (/^(DEC|DECIMAL|NUMERIC)$/.test(name) && sizes.length <= 2)
@@ -63,7 +68,7 @@ function namedType([name, sizes = []]: [string, number[] | undefined], span: Spa
     const reason = `${name} needs the types it holds, between < and >.`;
     throw new RiffleError(`INCOMPLETE_TYPE_DEFINITION.${name}`, reason, { span });
   }
-  if (/^(TIME|VARIANT|GEOMETRY|GEOGRAPHY)$/.test(name)) throw notImplemented(`The type ${name}`, span);
+  if (/^(VARIANT|GEOMETRY|GEOGRAPHY)$/.test(name)) throw notImplemented(`The type ${name}`, span);
   throw new RiffleError('UNSUPPORTED_DATATYPE', `There is no type ${span.sql.slice(span.start, span.end)}.`, { span });
 }
 
@@ -102,6 +107,9 @@ export const dataType = rule(
       sequence('INTERVAL', maybe(intervalField, maybe('TO', intervalField))).map(intervalType),
       sequence('STRING', maybe(collation)).map(() => STRING),
       sequence('TIMESTAMP WITHOUT TIME ZONE').map((): DataType => ({ kind: 'timestamp_ntz' })),
+      sequence('TIME', maybe(parenthesized(integer)), maybe('WITHOUT TIME ZONE')).map(([precision], span) =>
+        timeType(precision, span),
+      ),
       sequence(word, maybe(parenthesized(list(integer)))).map(namedType),
     ),
 );

@@ -84,6 +84,7 @@ function presentConverter(type: DataType, mode: ValueMode, column: string, conte
     case 'timestamp_ntz':
       if (exact) return (value) => `${isoText(value as bigint)}${type.kind === 'timestamp' ? 'Z' : ''}`;
       return (value) => dateAt(Number((value as bigint) / 1000n) - Number((value as bigint) % 1000n < 0n), value);
+    case 'time':
     case 'yearMonth':
     case 'dayTime':
     case 'interval':

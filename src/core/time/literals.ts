@@ -1,11 +1,11 @@
 /** The values of SQL's date, timestamp and interval literals. Errors have no position: the parser adds it. */
 import { RiffleError } from '../errors.js';
 import type { QueryContext } from '../settings.js';
-import { DATE, type DataType, type DayTimeUnit, INTERVAL, TIMESTAMP, TIMESTAMP_NTZ } from '../types.js';
+import { DATE, type DataType, type DayTimeUnit, INTERVAL, TIME, TIMESTAMP, TIMESTAMP_NTZ } from '../types.js';
 import type { Value } from '../values.js';
 import { MICROS_PER_DAY } from './calendar.js';
 import { invalidInterval, type ParsedInterval, parseDayTime, parseMixedInterval, parseYearMonth } from './intervals.js';
-import { parseDate, parseTimestamp, parseTimestampNtz, trimBlanks } from './parse.js';
+import { parseDate, parseTime, parseTimestamp, parseTimestampNtz, trimBlanks } from './parse.js';
 import { DAY_TIME_UNITS } from './print.js';
 import { dateOfInstant, findZone, startOfDay, toLocal, UTC, zoneOf } from './zones.js';
 
@@ -44,6 +44,12 @@ export function datetimeLiteral(keyword: string, text: string, context: QueryCon
   const value = parse() ?? specialDatetime(text, type, context);
   if (value === undefined) throw invalidLiteral(keyword, text);
   return { type, value };
+}
+
+export function timeLiteral(text: string): TypedValue {
+  const value = parseTime(text);
+  if (value === undefined) throw invalidLiteral('time', text);
+  return { type: TIME, value };
 }
 
 function narrowed({ value: [months, days, micros], fields }: ParsedInterval): TypedValue {

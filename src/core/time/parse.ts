@@ -124,3 +124,14 @@ export function parseTimestampNtz(text: string): bigint | undefined {
   const parsed = parseTimestampText(text);
   return parsed && wallClockOf(parsed);
 }
+
+/** Microseconds since midnight, from `h:m[:s[.f]]` and perhaps AM or PM. */
+export function parseTime(text: string): bigint | undefined {
+  const [, clock, half] = /^(.*?)\s*([ap]m)?$/is.exec(trimBlanks(text)) ?? [];
+  const parsed = parseTimestampText(clock);
+  if (!parsed || parsed.days !== undefined || parsed.zone) return undefined;
+  const hour = Math.floor(parsed.secondOfDay / 3600);
+  if (half && (hour < 1 || hour > 12)) return undefined;
+  const seconds = half ? (parsed.secondOfDay % 43_200) + (/p/i.test(half) ? 43_200 : 0) : parsed.secondOfDay;
+  return BigInt(seconds * 1e6 + parsed.fraction);
+}

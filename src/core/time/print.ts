@@ -51,6 +51,9 @@ export function timestampText(micros: bigint, zone: Zone = UTC): string {
   return `${dateText(days)} ${clockText(seconds - days * SECONDS_PER_DAY)}${fractionText(fractionOf(micros))}`;
 }
 
+/** `01:02:03.45` */
+export const timeText = (micros: bigint): string => clockText(secondsOf(micros)) + fractionText(fractionOf(micros));
+
 /** `-1-2` */
 export function yearMonthText(months: number): string {
   return `${months < 0 ? '-' : ''}${Math.floor(Math.abs(months) / 12)}-${Math.abs(months) % 12}`;

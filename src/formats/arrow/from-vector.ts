@@ -44,6 +44,8 @@ function arrowType(type: DataType, timeZone: string): arrow.DataType {
       return new arrow.TimestampMicrosecond(timeZone);
     case 'timestamp_ntz':
       return new arrow.TimestampMicrosecond();
+    case 'time':
+      return new arrow.TimeMicrosecond();
     case 'yearMonth':
       return new arrow.IntervalYearMonth();
     case 'dayTime':

@@ -3,12 +3,13 @@ import { RiffleError } from '../../core/errors.js';
 import { parseDouble } from '../../core/floats.js';
 import type { QueryContext } from '../../core/settings.js';
 import { parseDayTime, parseMixedInterval, parseYearMonth } from '../../core/time/intervals.js';
-import { parseDate, parseTimestamp, parseTimestampNtz, trimBlanks } from '../../core/time/parse.js';
+import { parseDate, parseTime, parseTimestamp, parseTimestampNtz, trimBlanks } from '../../core/time/parse.js';
 import { zoneOf } from '../../core/time/zones.js';
 import { type DataType, MAX_PRECISION } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
 import { sqlType } from '../parameters.js';
 import { integerStore } from './conversion.js';
+import { truncateTime } from './from-time.js';
 
 const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
   ...['t', 'true', 'y', 'yes', '1'].map((word) => [word, true] as const),
@@ -66,6 +67,11 @@ export function fromString(to: DataType, context: QueryContext): (text: string) 
     }
     case 'timestamp_ntz':
       return parseTimestampNtz;
+    case 'time':
+      return (text) => {
+        const micros = parseTime(text);
+        return micros && truncateTime(micros, to.precision);
+      };
     case 'yearMonth':
       return (text) => parseYearMonth(text, to);
     case 'dayTime':

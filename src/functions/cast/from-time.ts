@@ -2,6 +2,7 @@ import type { QueryContext } from '../../core/settings.js';
 import { secondsOf } from '../../core/time/calendar.js';
 import { dateOfInstant, fromLocal, startOfDay, toLocal, UTC, zoneOf } from '../../core/time/zones.js';
 import { type DataType, type DayTimeType, isIntegral, type YearMonthType } from '../../core/types.js';
+import { powerOfTen } from '../../core/values.js';
 import { type Conversion, integerStore } from './conversion.js';
 import { fromDecimal, fromFloating, fromInteger, lastFieldWorth } from './from-number.js';
 
@@ -31,3 +32,10 @@ export function fromInterval(from: YearMonthType | DayTimeType, to: DataType): C
   const convert = fromInteger(to);
   return (value: number | bigint) => convert(BigInt(value) / worth);
 }
+
+export const truncateTime = (micros: bigint, precision: number): bigint =>
+  micros - (micros % powerOfTen(6 - precision));
+
+/** As a number, a time of day is its seconds since midnight. */
+export const fromTimeOfDay = (to: DataType): Conversion =>
+  to.kind === 'time' ? (micros: bigint) => truncateTime(micros, to.precision) : fromDecimal(6, to);

@@ -10,6 +10,7 @@ import {
   INT,
   SMALLINT,
   STRING,
+  TIME,
   TIMESTAMP,
   TINYINT,
   typeName,
@@ -50,6 +51,7 @@ export const conversionFunctions: Family = {
     castFunction(STRING, 'array(1, NULL)', '[1, null]'),
     castFunction(BINARY, "'abc'", 'abc'),
     castFunction(DATE, "'2024-2-9'", '2024-02-09'),
+    castFunction(TIME, "'1:30 pm'", '13:30:00'),
     castFunction(TIMESTAMP, "'2024-02-09T10:30'", '2024-02-09 10:30:00'),
     defineScalar({
       names: ['typeof'],

@@ -10,7 +10,7 @@ import { castText } from '../text/index.js';
 import { type Conversion, unchanged } from './conversion.js';
 import { fromDecimal, fromFloating, fromInteger } from './from-number.js';
 import { fromString, invalidCastInput, orNullOnError, outOfDecimalRange } from './from-string.js';
-import { fromDatetime, fromInterval } from './from-time.js';
+import { fromDatetime, fromInterval, fromTimeOfDay } from './from-time.js';
 
 export type Caster = (value: Value) => Value;
 
@@ -49,6 +49,8 @@ function conversion(from: DataType, to: DataType, context: QueryContext): Conver
       return fromFloating(to);
     case 'decimal':
       return fromDecimal(from.scale, to);
+    case 'time':
+      return fromTimeOfDay(to);
     case 'yearMonth':
     case 'dayTime':
       return fromInterval(from, to);

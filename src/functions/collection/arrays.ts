@@ -12,6 +12,7 @@ import {
   requireCommonType,
   requireConstant,
   requireOrderable,
+  strictly,
   unexpectedType,
 } from '../parameters.js';
 import { zeroIndex } from './access.js';
@@ -187,7 +188,7 @@ export const arrayFunctions = [
     parameters: ['array', 'ascending?'],
     summary: 'Sorts an array, with NULLs as the smallest elements.',
     resolve(args) {
-      const types = fitArguments('sort_array', args, [ANY_ARRAY, BOOLEAN]);
+      const types = fitArguments('sort_array', args, [ANY_ARRAY, strictly(BOOLEAN)]);
       if (args[1]) requireConstant('sort_array', args, 1);
       return { args: types, returns: requireOrderable('sort_array', types[0]) };
     },

@@ -24,7 +24,7 @@ import { defineScalar } from '../define.js';
 import type { Argument, Implementation, ScalarFunction } from '../definition.js';
 import { callText } from '../display.js';
 import { isInterval } from '../operators/temporal.js';
-import { ANY_TIMESTAMP, fitArguments, type Parameter, sqlType } from '../parameters.js';
+import { ANY_TIME, ANY_TIMESTAMP, fitArguments, type Parameter, sqlType } from '../parameters.js';
 import { zoneFor } from './shift.js';
 
 export const SECONDS = decimal(8, 6);
@@ -42,7 +42,7 @@ const ofDate = (read: (days: number) => Value, returns = INT): FieldReader => ({
 });
 
 const ofTime = (read: (secondOfDay: number, micros: bigint) => Value, returns = INT): FieldReader => ({
-  source: ANY_TIMESTAMP,
+  source: [ANY_TIMESTAMP, ANY_TIME],
   returns,
   implement: (source, context) => {
     const zone = zoneFor(source, context);
@@ -112,7 +112,7 @@ function fieldOf([field, { type }]: readonly Argument[]): FieldReader | undefine
   const written = String(field.constant.value).toLowerCase();
   const name = FIELD_NAMES.find((each) => each === written || SYNONYMS[each]?.split(' ').includes(written));
   const reader = name && (isInterval(type) ? intervalField(name, type) : DATETIME_FIELDS[name]);
-  if (!reader)
+  if (!reader || (type.kind === 'time' && reader.source === DATE))
     throw new RiffleError(
       'INVALID_EXTRACT_FIELD',
       `A value of type ${sqlType(type)} has no field '${field.constant.value}'.`,
@@ -173,7 +173,7 @@ export const fieldFunctions: readonly ScalarFunction[] = [
   defineScalar({
     names: ['extract', 'date_part', 'datepart'],
     parameters: ['field', 'source'],
-    summary: `A field of a date, timestamp or interval: ${FIELD_NAMES.join(', ')}.`,
+    summary: `A field of a date, time, timestamp or interval: ${FIELD_NAMES.join(', ')}.`,
     resolve: (args) => {
       const { source, returns } = fieldOf(args) ?? { source: args[1].type, returns: DOUBLE };
       return { args: fitArguments('extract', args, [STRING, source]), returns };

@@ -10,7 +10,7 @@ import {
   microsOf,
   SECONDS_PER_DAY,
 } from '../../core/time/calendar.js';
-import { secondsFromLocal, startOfDay, zoneOf } from '../../core/time/zones.js';
+import { fromLocal, secondsFromLocal, zoneOf } from '../../core/time/zones.js';
 import {
   DATE,
   DAY_TO_SECOND,
@@ -21,7 +21,6 @@ import {
   STRING,
   TIMESTAMP,
   TIMESTAMP_NTZ,
-  VOID,
   YEAR_TO_MONTH,
 } from '../../core/types.js';
 import type { IntervalValue, Value } from '../../core/values.js';
@@ -29,20 +28,14 @@ import { integerStore } from '../cast/conversion.js';
 import { orNullOnError } from '../cast/from-string.js';
 import { defineScalar } from '../define.js';
 import type { Argument, ScalarFunction } from '../definition.js';
-import { withDefaults } from '../display.js';
+import { callText, withDefaults } from '../display.js';
 import { mixedInterval } from '../operators/intervals.js';
 import { overflow } from '../operators/numeric.js';
-import { fitArguments, type TypeClass } from '../parameters.js';
+import { ANY_TIME, fitArguments } from '../parameters.js';
 import { zoneFor } from './shift.js';
 
 const INTERVAL_SECONDS = decimal(18, 6);
 const CLOCK_SECONDS = decimal(16, 6);
-const TIME: TypeClass = {
-  kind: 'class',
-  name: 'TIME',
-  accepts: (type) => type.kind === VOID.kind,
-  convert: () => undefined,
-};
 
 function inRange(field: string, value: number, least: number, most: number): number {
   if (value >= least && value <= most) return value;
@@ -70,13 +63,13 @@ function wallSeconds(year: number, month: number, day: number, hour: number, min
 function timestampTypes(name: string, args: readonly Argument[], zoned: boolean): DataType[] {
   const extra = args.length - (args.length < 6 ? 2 : 6);
   if (extra > Number(zoned) || (extra < 0 && !name.endsWith('timestamp'))) {
-    const reason = `${name} takes a year, month, day, hour, minute and seconds${zoned ? ', and perhaps a zone' : ''}.`;
+    const reason = `${name} takes a year, month, day, hour, minute and seconds, or a date and a time${zoned ? ', and perhaps a zone' : ''}.`;
     throw new RiffleError('WRONG_NUM_ARGS.WITHOUT_SUGGESTION', reason);
   }
   return fitArguments(
     name,
     args,
-    args.length < 6 ? [DATE, TIME, STRING] : [INT, INT, INT, INT, INT, CLOCK_SECONDS, STRING],
+    args.length < 6 ? [DATE, ANY_TIME, STRING] : [INT, INT, INT, INT, INT, CLOCK_SECONDS, STRING],
   );
 }
 
@@ -94,9 +87,17 @@ function makeTimestamp(
     summary,
     resolve: (args) => ({ args: timestampTypes(names[0], args, zoned), returns: type }),
     nullable: lenient || undefined,
+    display(args, name) {
+      if (args.length >= 6 || !/tz$/.test(name)) return callText(name, args);
+      const call = callText(zoned ? 'make_timestamp' : 'make_timestamp_ntz', args);
+      return lenient && !zoned ? `${name}(${call})` : call;
+    },
     implement: ({ args }, context) => {
       const usual = zoneFor(type, context);
-      if (args.length < 6) return (date: number) => startOfDay(date, usual);
+      if (args.length < 6) {
+        return (date: number, time = 0n, zoneName?: string) =>
+          fromLocal(BigInt(date) * MICROS_PER_DAY + time, zoneName === undefined ? usual : zoneOf(zoneName));
+      }
       const seconds = lenient ? orNullOnError(wallSeconds) : wallSeconds;
       return (
         year: number,
@@ -149,7 +150,7 @@ export const makeFunctions: readonly ScalarFunction[] = [
   makeTimestamp(
     ['make_timestamp'],
     TIMESTAMP,
-    "The timestamp with all six fields, in a zone or the session's; or the start of a date.",
+    "The timestamp with all six fields, or at a date and a time, in a zone or the session's.",
     {
       'make_timestamp(2024, 2, 9, 15, 4, 5.5)': '2024-02-09 15:04:05.5',
     },

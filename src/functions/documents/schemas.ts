@@ -1,6 +1,6 @@
 /** Schemas as arguments and as results. */
 import { quoteName, RiffleError } from '../../core/errors.js';
-import { arrayOf, containsType, type DataType, mapOf, STRING, structOf } from '../../core/types.js';
+import { arrayOf, containsType, type DataType, mapOf, STRING, type StructType, structOf } from '../../core/types.js';
 import { showingAs } from '../arguments.js';
 import { field } from '../collection/structs.js';
 import { defineScalar } from '../define.js';
@@ -46,6 +46,12 @@ export function schemaArgument(caller: string, { type, constant, parseType }: Ar
   const schema = parseSchema(text, parseType);
   if (!containsType(schema, (part) => part.kind === 'string' && part.limit !== undefined)) return allNullable(schema);
   throw new RiffleError('UNSUPPORTED_CHAR_OR_VARCHAR_AS_STRING', `In the schema of ${caller}, use STRING for text.`);
+}
+
+export function structArgument(caller: string, argument: Argument): StructType {
+  const schema = schemaArgument(caller, argument);
+  if (schema.kind === 'struct') return schema;
+  throw new RiffleError('INVALID_SCHEMA.NON_STRUCT_TYPE', `The schema of ${caller} must be a list of columns.`);
 }
 
 /** As `STRUCT<a: BIGINT, b: ARRAY<STRING>>`. */

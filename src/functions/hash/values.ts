@@ -51,6 +51,8 @@ function presentValueHasher<Hash>(algorithm: HashAlgorithm<Hash>, type: DataType
       return (value: string, seed) => bytes(Buffer.from(value), seed);
     case 'binary':
       return bytes;
+    case 'time':
+      return (micros: bigint, seed) => long(micros * 1000n, seed);
     case 'interval':
       return ([months, , micros]: IntervalValue, seed) => int(months, long(micros, seed));
     case 'array': {

@@ -51,6 +51,7 @@ function displayShift(
 function displayOperator(operator: Operator, args: readonly string[], nameUsed: string, call: BoundCall): string {
   if (nameUsed === 'mod' || nameUsed === 'pmod') return callText(nameUsed, args);
   const types = typesOf(call);
+  if (types.every(({ kind }) => kind === 'time')) return args.join(' - ');
   const scales = operator === '*' || operator === '/';
   const leads = scales ? isInterval : isPoint;
   if (leads(types[0]) === leads(types[1])) return infix(operator)(args, nameUsed);

@@ -12,6 +12,7 @@ import {
   INTERVAL,
   SMALLINT,
   STRING,
+  TIME,
   TIMESTAMP,
   TIMESTAMP_NTZ,
   TINYINT,
@@ -71,11 +72,27 @@ function resolveScaling(operator: string, interval: DataType, factor: DataType, 
   return { args: [interval, fitted(operator, 1 - at, NUMERIC, factor)], returns };
 }
 
+/** A time of day, moved by a day-time interval or taken from another. */
+function resolveTimeOfDay(operator: Operator, time: DataType, other: DataType): Resolution | undefined {
+  if (time.kind !== 'time') return undefined;
+  if (other.kind === 'dayTime') return { args: [time, other], returns: other.end === 'second' ? TIME : time };
+  if (operator === '+') return other.kind === 'void' ? { args: [time, DAY_TO_SECOND], returns: TIME } : undefined;
+  if (!['time', 'string', 'void'].includes(other.kind)) return undefined;
+  return { args: [TIME, TIME], returns: { kind: 'dayTime', start: 'hour', end: 'second' } };
+}
+
 const reversed = (resolution: Resolution | undefined): Resolution | undefined =>
   resolution && { ...resolution, args: resolution.args.toReversed() };
 
 /** Undefined if the operands are to be given one type, as two numbers are. */
 export function resolveTemporal(operator: Operator, left: DataType, right: DataType): Resolution | undefined {
+  if ((operator === '+' || operator === '-') && (left.kind === 'time' || right.kind === 'time')) {
+    const commutes = operator === '+' || left.kind !== 'dayTime';
+    return (
+      resolveTimeOfDay(operator, left, right) ??
+      (commutes ? reversed(resolveTimeOfDay(operator, right, left)) : undefined)
+    );
+  }
   switch (operator) {
     case '+':
       return isInterval(left) && isDatetime(right)
@@ -120,7 +137,13 @@ function shiftTimestamp(amount: DataType, sign: 1 | -1, zone: Zone): Shift<bigin
     checkedMicros(plusDays(plusMonths(micros, sign * months, zone), sign * days, zone) + BigInt(sign) * length);
 }
 
+function withinDay(micros: bigint): bigint {
+  if (micros >= 0n && micros < MICROS_PER_DAY) return micros;
+  throw new RiffleError('DATETIME_OVERFLOW', 'A time of day cannot be moved past midnight.');
+}
+
 function shift(point: DataType, amount: DataType, sign: 1 | -1, context: QueryContext): Implementation {
+  if (point.kind === 'time') return (time: bigint, length: bigint) => withinDay(time + BigInt(sign) * length);
   if (point.kind === 'date') return shiftDate(amount, sign);
   if (point.kind !== 'string') return shiftTimestamp(amount, sign, zoneFor(point, context));
   const [read, write] = [caster(STRING, TIMESTAMP, context), caster(TIMESTAMP, STRING, context)];
@@ -140,7 +163,7 @@ const swapped =
   (left: never, right: never): Value =>
     implementation(right, left);
 
-export const isPoint = (type: DataType): boolean => isDatetime(type) || type.kind === 'string';
+export const isPoint = (type: DataType): boolean => isDatetime(type) || type.kind === 'string' || type.kind === 'time';
 
 /** For operands that have been cast. Undefined if plain numeric arithmetic serves. */
 export function temporalArithmetic(

@@ -34,7 +34,7 @@ const fromHex = (text: string): Uint8Array | null =>
 
 function toBinary(text: string, format = 'hex'): Uint8Array {
   if (/^utf-?8$/i.test(format)) return encodeText(text);
-  if (/^base64$/i.test(format)) return fromBase64(text, /\s/g);
+  if (/^base64$/i.test(format)) return fromBase64(text, /(?<!=\s*)\s/g);
   return (/^hex$/i.test(format) ? fromHex(text) : null) ?? malformed(text, format);
 }
 

@@ -8,6 +8,7 @@ import {
   dayTimeText,
   mixedIntervalText,
   timestampText,
+  timeText,
   yearMonthSql,
   yearMonthText,
 } from '../../core/time/print.js';
@@ -45,6 +46,8 @@ export function castText(type: DataType, context: ZoneContext): ValueText {
       const zone = type.kind === 'timestamp' ? zoneOf(context.timeZone) : undefined;
       return (value) => timestampText(value as bigint, zone);
     }
+    case 'time':
+      return (value) => timeText(value as bigint);
     case 'yearMonth':
       return (value) => yearMonthSql(value as number, type);
     case 'dayTime':
@@ -125,6 +128,7 @@ export function literalSql(value: Value, type: DataType, context: ZoneContext): 
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz':
+    case 'time':
     case 'interval':
       return `${type.kind.toUpperCase()} '${castText(type, context)(value)}'`;
     case 'array':

@@ -1,6 +1,11 @@
 /** Numbers, strings, typed literals and intervals. */
-import { locate, notImplemented, RiffleError, type Span } from '../../core/errors.js';
-import { rangeIntervalLiteral, stringIntervalLiteral, unitsIntervalLiteral } from '../../core/time/literals.js';
+import { locate, RiffleError, type Span } from '../../core/errors.js';
+import {
+  rangeIntervalLiteral,
+  stringIntervalLiteral,
+  timeLiteral,
+  unitsIntervalLiteral,
+} from '../../core/time/literals.js';
 import {
   BIGINT,
   BINARY,
@@ -96,9 +101,9 @@ function typedLiteral([keyword, content]: [string, string], span: Span): Express
     };
   }
   if (keyword === 'INTERVAL') return located(() => stringIntervalLiteral(content), span);
-  if (keyword === 'TIME') throw notImplemented('The type TIME', span);
+  if (keyword === 'TIME') return located(() => timeLiteral(content), span);
   if (keyword !== 'X') {
-    const reason = `There are no ${keyword} literals; only DATE, TIMESTAMP, TIMESTAMP_LTZ, TIMESTAMP_NTZ, INTERVAL and X.`;
+    const reason = `There are no ${keyword} literals; only DATE, TIME, TIMESTAMP, TIMESTAMP_LTZ, TIMESTAMP_NTZ, INTERVAL and X.`;
     throw new RiffleError('UNSUPPORTED_TYPED_LITERAL', reason, { span });
   }
   if (!/^[0-9a-f]*$/i.test(content)) {

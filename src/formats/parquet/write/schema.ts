@@ -71,7 +71,7 @@ function annotationOf(type: DataType): WrittenStruct {
 
 function checkWritable({ name, type }: Field): void {
   const isUnfit = (part: DataType): boolean =>
-    part.kind === 'interval' || (part.kind === 'struct' && part.fields.length === 0);
+    part.kind === 'interval' || part.kind === 'time' || (part.kind === 'struct' && part.fields.length === 0);
   if (!containsType(type, isUnfit)) return;
   throw new RiffleError(
     'UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE',

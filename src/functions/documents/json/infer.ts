@@ -32,17 +32,18 @@ export function exactType(text: string): DataType | undefined {
 const byName = (fields: readonly Field[]): DataType =>
   structOf(fields.toSorted((left, right) => (left.name < right.name ? -1 : Number(left.name > right.name))));
 
-function merge(left: DataType, right: DataType): DataType {
-  if (left.kind === 'array' && right.kind === 'array') return arrayOf(merge(left.element, right.element));
+export function mergeGuesses(left: DataType, right: DataType): DataType {
+  if (left.kind === 'array' && right.kind === 'array') return arrayOf(mergeGuesses(left.element, right.element));
   if (left.kind !== 'struct' || right.kind !== 'struct') return commonTypeWithoutStrings([left, right]) ?? STRING;
   const types = new Map<string, DataType>();
-  for (const { name, type } of [...left.fields, ...right.fields]) types.set(name, merge(types.get(name) ?? VOID, type));
+  for (const { name, type } of [...left.fields, ...right.fields])
+    types.set(name, mergeGuesses(types.get(name) ?? VOID, type));
   return byName(Array.from(types, ([name, type]) => field(name, type)));
 }
 
 function guess(json: Json, options: Options): DataType {
   if (json === null || json === '') return VOID;
-  if (Array.isArray(json)) return arrayOf(json.map((item) => guess(item, options)).reduce(merge, VOID));
+  if (Array.isArray(json)) return arrayOf(json.map((item) => guess(item, options)).reduce(mergeGuesses, VOID));
   if (json instanceof JsonObject)
     return byName(json.keys.map((key, at) => field(key, guess(json.values[at], options))));
   const prefersDecimal = options.flag('prefersDecimal');
@@ -57,14 +58,14 @@ function guess(json: Json, options: Options): DataType {
 }
 
 /** Drops structs without fields. A type of which nothing is known becomes STRING, or is dropped too. */
-function settle(type: DataType, unknown: DataType | undefined): DataType | undefined {
+export function settleGuess(type: DataType, unknown: DataType | undefined): DataType | undefined {
   if (type.kind === 'array') {
-    const element = settle(type.element, unknown);
+    const element = settleGuess(type.element, unknown);
     return element && arrayOf(element);
   }
   if (type.kind !== 'struct') return type.kind === 'void' ? unknown : type;
   const fields = type.fields.flatMap(({ name, type: part }) => {
-    const settled = name === '' ? undefined : settle(part, unknown);
+    const settled = name === '' ? undefined : settleGuess(part, unknown);
     return settled ? [field(name, settled)] : [];
   });
   return fields.length > 0 ? structOf(fields) : undefined;
@@ -76,7 +77,7 @@ export function inferJsonType(text: string, options: Options): DataType {
     throw new RiffleError('MALFORMED_RECORD_IN_PARSING.WITHOUT_SUGGESTION', `'${text.slice(0, 200)}' is not JSON.`);
   }
   const type = guess(json, options);
-  const settled = settle(type, options.flag('dropFieldIfAllNull') ? undefined : STRING);
+  const settled = settleGuess(type, options.flag('dropFieldIfAllNull') ? undefined : STRING);
   if (settled || type.kind === 'struct') return settled ?? structOf([]);
   return type.kind === 'array' && type.element.kind === 'struct' ? arrayOf(structOf([])) : STRING;
 }

@@ -60,6 +60,7 @@ function presentWriter(type: DataType, options: Options): Writer {
     case 'decimal':
       return (value) => literalSql(value, type, { timeZone: 'UTC' });
     case 'string':
+    case 'time':
     case 'interval':
     case 'yearMonth':
     case 'dayTime':

@@ -84,7 +84,7 @@ function resolveScalar(call: Syntax.Call, definition: ScalarFunction, scope: Sco
 }
 
 const CAST_FUNCTIONS = new Set(
-  'boolean tinyint smallint int bigint float double decimal date timestamp binary string'.split(' '),
+  'boolean tinyint smallint int bigint float double decimal date time timestamp binary string'.split(' '),
 );
 
 /** Functions that are better said as plan expressions, or whose value only the session knows. */

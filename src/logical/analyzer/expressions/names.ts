@@ -13,6 +13,7 @@ import { at, quietly, type Resolved, type Scope } from './scope.js';
 /** Functions that need no parentheses. */
 const BARE_FUNCTIONS = new Map([
   ['current_date', 'current_date'],
+  ['current_time', 'current_time'],
   ['current_timestamp', 'current_timestamp'],
   ['current_user', 'current_user'],
   ['session_user', 'current_user'],

@@ -18,11 +18,12 @@ import { resolveRelation } from './resolve.js';
 import { type Item, SelectList } from './select-list.js';
 import { distinct } from './set-operations.js';
 import { Stages } from './stages.js';
+import { withTimeWindow } from './time-windows.js';
 import { ONE_ROW } from './values.js';
 
 export function resolveSelect(node: Syntax.Select, environment: Environment): Relation {
   const input = node.child ? resolveRelation(node.child, environment) : { plan: ONE_ROW, columns: [] };
-  const selected = new Selection(node, input, environment).relation();
+  const selected = new Selection(...withTimeWindow(node, input, environment), environment).relation();
   return node.distinct ? distinct(selected) : selected;
 }
 

@@ -1,0 +1,21 @@
+/** Parsing XML. The library is loaded when it is first needed; it reads no external entity. */
+import { createRequire } from 'node:module';
+import type * as Dom from '@xmldom/xmldom';
+
+export const load = <Library>(name: string): Library => createRequire(import.meta.url)(name);
+
+let dom: typeof Dom | undefined;
+
+/** Undefined if the text is not well formed. */
+export function parseXml(text: string): Dom.Document | undefined {
+  dom ??= load<typeof Dom>('@xmldom/xmldom');
+  const onError = (_level: string, message: string): void => {
+    if (!message.includes('replacement character')) throw new Error(message);
+  };
+  const normalizeLineEndings = (source: string): string => source.replace(/\r\n?/g, '\n');
+  try {
+    return new dom.DOMParser({ onError, normalizeLineEndings, locator: false }).parseFromString(text, 'text/xml');
+  } catch {
+    return undefined;
+  }
+}
