@@ -3,9 +3,11 @@ import { locate, RiffleError } from '../../../core/errors.js';
 import { datetimeLiteral } from '../../../core/time/literals.js';
 import type { DataType } from '../../../core/types.js';
 import type { Value } from '../../../core/values.js';
-import { canCast } from '../../../functions/coercion.js';
-import { mismatch, sqlType } from '../../../functions/parameters.js';
+import { checkCast } from '../../../functions/cast/index.js';
+import { sqlType } from '../../../functions/parameters.js';
 import { literalSql } from '../../../functions/text/index.js';
+import { bindCall, scalarFunction } from '../../evaluate.js';
+import type { Call } from '../../expression.js';
 import { literal } from '../../expressions.js';
 import type * as Syntax from '../../syntax/index.js';
 import { resolveCall } from './calls.js';
@@ -107,17 +109,19 @@ function resolveOperator({ name, args, span }: Syntax.Operator, scope: Scope): R
     scope.environment.analysis.context,
     span,
   );
-  const [left, right] = operands;
-  const text = (): string =>
-    right ? `(${left.text()} ${name} ${right.text()})` : UNARY_TEXT[name as Syntax.UnaryOperator](left.text());
+  const text = (): string => {
+    const texts = operands.map((operand) => operand.text());
+    if (texts.length === 1) return UNARY_TEXT[name as Syntax.UnaryOperator](texts[0]);
+    const bound = bindCall((expression as Call).args, expression.type);
+    return scalarFunction(name).display?.(texts, name, bound) ?? `(${texts[0]} ${name} ${texts[1]})`;
+  };
   return { expression, text };
 }
 
 function resolveCast(node: Syntax.Cast, scope: Scope): Resolved {
   const child = resolveExpression(node.child, scope);
   const [from, to] = [child.expression.type, withoutLimits(node.type)];
-  if (!canCast(from, to))
-    throw mismatch('CAST_WITHOUT_SUGGESTION', `${sqlType(from)} cannot be cast to ${sqlType(to)}.`);
+  checkCast(from, to, node.lenient);
   return {
     expression: castTo(child.expression, to, node.span, node.lenient),
     name: child.qualifier && child.name,
