@@ -58,7 +58,7 @@ async function run(program: Example[], cwd: string): Promise<string[]> {
   return (await exec(process.execPath, 'example.mjs')).split(`${MARK}\n`);
 }
 
-const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)]
+const pages = ['README.md', ...readdirSync('docs', { recursive: true }).map((name) => `docs/${name}`)]
   .filter((page) => page.endsWith('.md'))
   .map((page) => ({ page, programs: programsOf(page) }))
   .filter(({ programs }) => programs.length > 0);

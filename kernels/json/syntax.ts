@@ -286,8 +286,23 @@ function skipMembers(start: usize, depth: i32): usize {
   return at;
 }
 
+/** The end of a string without escapes, or of an integer, that is shorter than sixteen bytes; else 0. */
+function skipShortValue(at: usize): usize {
+  const bytes = v128.load(at + 1);
+  const first = byteAt(at);
+  if (first === QUOTE) {
+    const marks = v128.or(i8x16.eq(bytes, i8x16.splat(i8(QUOTE))), i8x16.eq(bytes, i8x16.splat(i8(BACKSLASH))));
+    const length = ctz(i8x16.bitmask(v128.or(marks, i8x16.lt_u(bytes, i8x16.splat(32)))) | 0x10000);
+    return byteAt(at + 1 + length) === QUOTE ? at + length + 2 : 0;
+  }
+  const end = at + 1 + ctz(~i8x16.bitmask(i8x16.lt_u(i8x16.sub(bytes, i8x16.splat(0x30)), i8x16.splat(10))));
+  return u32(first - 0x31) < 9 && byteAt(end) === COMMA ? end : 0;
+}
+
 /** Checks a value without keeping it. */
 export function skipValue(at: usize, depth: i32): usize {
+  const end = inline.always(skipShortValue(at));
+  if (end) return end;
   const byte = byteAt(at);
   if (startsString(byte)) return skipString(at);
   return (byte | 32) === OPEN_BRACE ? skipMembers(at, depth) : skipScalar(at);

@@ -1,6 +1,7 @@
 /** Writes JSON Lines. */
 import { type Batch, type Vector, vectorReader, writeUtf8 } from '../../core/batch.js';
 import { notImplemented } from '../../core/errors.js';
+import { bytesOf } from '../../core/memory/copy.js';
 import { MICROS_PER_DAY, secondsOf } from '../../core/time/calendar.js';
 import { datetimePrinter } from '../../core/time/pattern/index.js';
 import { timestampText } from '../../core/time/print.js';
@@ -81,14 +82,16 @@ function jsonPrinter(type: DataType, settings: WriteSettings): Printer {
 }
 
 interface Column {
-  /** `,"name":` */
-  readonly key: Uint8Array;
+  /** `,"name":`, in words, the last of which is padded. */
+  readonly key: Int32Array;
+  readonly keyBytes: number;
   readonly type: DataType;
   readonly print: Printer;
 }
 
 class LineEncoder implements Encoder {
   private buffer = Buffer.allocUnsafeSlow(1024);
+  private view = new DataView(this.buffer.buffer);
   private end = 0;
 
   constructor(
@@ -107,10 +110,11 @@ class LineEncoder implements Encoder {
       for (let index = 0; index < columns.length; index++) {
         const isNull = batch.columns[index].nulls?.[row] === 1;
         if (isNull && omitsNulls) continue;
-        const { key } = columns[index];
-        const buffer = this.reserve(key.length);
-        for (let at = 0; at < key.length; at++) buffer[this.end + at] = key[at];
-        this.end += key.length;
+        const { key, keyBytes } = columns[index];
+        this.reserve(keyBytes + 4);
+        const { view, end } = this;
+        for (let at = 0; at < key.length; at++) view.setInt32(end + at * 4, key[at], true);
+        this.end = end + keyBytes;
         if (isNull) this.text('null');
         else cells[index](row);
       }
@@ -128,7 +132,10 @@ class LineEncoder implements Encoder {
   }
 
   private reserve(bytes: number): Buffer {
-    if (this.end + bytes > this.buffer.length) this.buffer = Buffer.concat([this.buffer], (this.end + bytes) * 2);
+    if (this.end + bytes > this.buffer.length) {
+      this.buffer = Buffer.concat([this.buffer], (this.end + bytes) * 2);
+      this.view = new DataView(this.buffer.buffer, this.buffer.byteOffset);
+    }
     return this.buffer;
   }
 
@@ -184,11 +191,12 @@ export async function writer({ fields, options, timeZone }: EncodeRequest): Prom
     omitsNulls: options.flag('ignoreNullFields') ?? false,
     lineEnd: options.text('lineSep') || '\n',
   };
-  const columns = fields.map(({ name, type }) => ({
-    key: Buffer.from(`,${JSON.stringify(name)}:`),
-    type,
-    print: jsonPrinter(type, settings),
-  }));
+  const columns = fields.map(({ name, type }): Column => {
+    const text = Buffer.from(`,${JSON.stringify(name)}:`);
+    const key = new Int32Array(Math.ceil(text.length / 4));
+    bytesOf(key).set(text);
+    return { key, keyBytes: text.length, type, print: jsonPrinter(type, settings) };
+  });
   return {
     compressedWhole: true,
     head: () => new Uint8Array(0),
