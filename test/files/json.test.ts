@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
@@ -110,13 +110,19 @@ describe('a file too large to read for its schema', () => {
   test.for<[string, string, unknown]>([
     ['{"n":1}', 'sum(n)', 2 * count + 1],
     ['{"n":0.5}', 'sum(n)', 2 * count + 0.5],
-    ['{"late":7}', 'max(late)', 7],
     ['{"late":7}', 'max(to_json(struct(*))) FILTER (WHERE n IS NULL)', '{"late":7}'],
     ['{"blank":10}\n{"blank":9}', 'max(blank)', 10],
     ['{"o":{"b":2}}', 'max(o) FILTER (WHERE n IS NULL)', { a: null, b: 2 }],
     ['{\n"n":\n5\n}', 'max(n)', 5],
   ])('with %j in the middle', async ([middle, expression, expected]) => {
     expect(await rows(session.sql(`SELECT ${expression} FROM '${around(middle)}'`))).toEqual([[expected]]);
+  });
+
+  test('that grew since its late key was found', async () => {
+    const path = around('{"late":7}');
+    expect(await rows(session.sql(`SELECT max(late) FROM '${path}'`))).toEqual([[7]]);
+    appendFileSync(path, line);
+    expect(await schemaOf(session.read.json(path))).toMatch(/, late bigint$/);
   });
 
   test('with a bad line in the middle', async () => {

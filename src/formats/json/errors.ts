@@ -86,6 +86,6 @@ export async function unexpected(
 export const syntaxError = (place: FaultPlace, fault: number, canBeSkipped: boolean): Promise<RiffleError> =>
   unexpected(place, EXPECTED[fault], fault, canBeSkipped);
 
-/** Never reaches a user: the query is run again once the whole file was surveyed. */
+/** Makes the query run again, once the whole file was surveyed. */
 export const wrongGuess = ({ name }: FileRef): RiffleError =>
   new RiffleError(MALFORMED, `${name} holds records that its sampled lines did not foretell. Run the query again.`);

@@ -43,6 +43,8 @@ export interface JsonSplit extends FileSplit, Pick<Survey, 'isLines' | 'unwraps'
 
 /** A file that a full survey found malformed keeps its error, for the query that is run again to meet. */
 const surveys = new FileMemo<Survey | RiffleError>();
+/** Addresses of files whose sample was not enough. They are not sampled again, or one that keeps growing would never settle. */
+const doubted = new Set<string>();
 
 function inferredSchema(found: readonly Survey[], settings: ReadSettings): { fields: Field[]; schema: JsonSchema } {
   const shape = blankShape();
@@ -102,9 +104,8 @@ export async function inspect(request: InspectRequest): Promise<Table<JsonSplit>
       ? undefined
       : Math.min(MOST_SAMPLE_BYTES, Math.max(LEAST_SAMPLE_BYTES, share));
   const found = await mapSome(files, async (file) => {
-    const survey =
-      surveys.get(file, variant) ??
-      (await surveyFile({ file, settings, needsShape, sampleBytes, signal: request.signal }));
+    const wanted = { file, settings, needsShape, sampleBytes: doubted.has(file.address) ? undefined : sampleBytes };
+    const survey = surveys.get(file, variant) ?? (await surveyFile({ ...wanted, signal: request.signal }));
     if (survey instanceof RiffleError) throw survey;
     surveys.set(file, variant, survey);
     return survey;
@@ -114,6 +115,7 @@ export async function inspect(request: InspectRequest): Promise<Table<JsonSplit>
 
   const settle = async (signal?: AbortSignal): Promise<boolean> => {
     await mapSome(sampled, async (file) => {
+      doubted.add(file.address);
       const known = surveys.get(file, variant);
       if (known instanceof RiffleError || known?.checkpoints) return;
       const survey = await surveyFile({ file, settings, needsShape, signal }).catch((error) => {
