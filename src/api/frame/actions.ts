@@ -6,6 +6,7 @@ import { RiffleError } from '../../core/errors.js';
 import type { FormatName, FormatOptions, SaveMode } from '../../core/source.js';
 import { INT, typeName } from '../../core/types.js';
 import { toArrowTable } from '../../formats/arrow/tables.js';
+import { type RowOptions, rowMaker } from '../../functions/javascript/output.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import { call, literal } from '../../parser/expressions/build.js';
 import { requireCount, requireName, requireText } from '../column/arguments.js';
@@ -13,7 +14,6 @@ import type { ExplainMode, PlanNode } from '../explain/index.js';
 import { textWriter } from '../render/cells.js';
 import { renderTable } from '../render/index.js';
 import type { RunOptions, Runtime } from '../runtime.js';
-import { type RowOptions, rowMaker } from '../values/output.js';
 import { schemaText } from './schema-text.js';
 
 export interface CollectOptions extends RunOptions, RowOptions {}

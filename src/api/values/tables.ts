@@ -7,10 +7,10 @@ import { type Field, sameType } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
 import { type ArrowTable, fromArrowTable, isArrowTable } from '../../formats/arrow/tables.js';
 import { caster, checkCast } from '../../functions/cast/index.js';
+import { inferType, keysOf, propertyReader } from '../../functions/javascript/inference.js';
+import { adopter } from '../../functions/javascript/input.js';
 import { withoutLimits } from '../../logical/analyzer/expressions/typing.js';
 import type * as Syntax from '../../logical/syntax/index.js';
-import { inferType, keysOf, propertyReader } from './inference.js';
-import { adopter } from './input.js';
 
 export function localData(fields: readonly Field[], batches: readonly Batch[]): Syntax.LocalData {
   return {

@@ -6,7 +6,7 @@ import type { QueryContext } from '../../core/settings.js';
 import { dateText, timestampText } from '../../core/time/print.js';
 import type { DataType, Field } from '../../core/types.js';
 import { type MapValue, powerOfTen, type Value } from '../../core/values.js';
-import { castText, resultText } from '../../functions/text/index.js';
+import { castText, resultText } from '../text/index.js';
 
 export type ValueMode = 'plain' | 'exact' | 'text';
 
