@@ -2,9 +2,10 @@
 // A decoder never trusts its input: on bytes that break the format it reports failure, having written only its output.
 export * from './codes';
 export * from './compress';
-export * from './decompress';
+export { decompressLz4 } from './decompress';
 export * from './encode';
 export * from './extremes';
 export * from './filters';
 export * from './rows';
+export * from './snappy';
 export * from './values';
