@@ -33,21 +33,16 @@ beforeEach(() => {
 
 const tagOf = (content: Content) => `"${createHash('md5').update(content).digest('hex')}"`;
 
-const ranges =
-  (content: Content): Handler =>
-  ({ headers }, response) => {
-    const bytes = Buffer.from(content);
+function ranges(content: Content): Handler {
+  const [bytes, etag] = [Buffer.from(content), tagOf(content)];
+  return ({ headers }, response) => {
     const [start, last] = (headers.range ?? '').slice('bytes='.length).split('-').map(Number);
     if (start >= bytes.length) return void response.writeHead(416).end();
     const body = bytes.subarray(start, last + 1);
     sentBytes += body.length;
-    response
-      .writeHead(206, {
-        etag: tagOf(bytes),
-        'content-range': `bytes ${start}-${start + body.length - 1}/${bytes.length}`,
-      })
-      .end(body);
+    response.writeHead(206, { etag, 'content-range': `bytes ${start}-${start + body.length - 1}/${bytes.length}` }).end(body);
   };
+}
 
 describe('http', () => {
   test('only the needed ranges of a Parquet file are fetched', async () => {

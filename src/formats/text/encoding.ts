@@ -97,7 +97,7 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   return zeros[0] > zeros[1] ? 'utf-16be' : 'utf-16le';
 }
 
-async function decoderOf(encoding: string): Promise<Conversion> {
+export async function decoderOf(encoding: string): Promise<Conversion> {
   const iconv = await loadIconv();
   if (!iconv.encodingExists(encoding))
     throw invalidOption('encoding', encoding, 'an encoding such as UTF-8 or windows-1252');
