@@ -164,6 +164,8 @@ export class LocalRuntime implements Runtime {
       withQuery: (plan, action) => this.withQuery(plan, options, action),
       collect: (plan) => this.collect(plan, options),
       schema: (plan) => this.schema(plan, options),
+      // Opening a stream settles the guesses, and runs nothing until it is read.
+      settledSchema: async (plan) => (await this.stream(plan, options)).fields,
       write: (plan, target) => this.write(plan, target, options),
     };
   }

@@ -125,6 +125,11 @@ describe('a file too large to read for its schema', () => {
     expect(await schemaOf(session.read.json(path))).toMatch(/, late bigint$/);
   });
 
+  test('that a table is made over', async () => {
+    await session.execute(`CREATE TABLE large USING json LOCATION '${around('{"late":7}')}'`);
+    expect(await rows(session.sql('SELECT max(late) FROM large'))).toEqual([[7]]);
+  });
+
   test('with a bad line in the middle', async () => {
     const path = around('{"n":oops}');
     expect((await failure(session.read.json(path).count())).message).toContain(`line ${count + 1}, column 6`);

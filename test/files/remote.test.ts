@@ -40,7 +40,9 @@ function ranges(content: Content): Handler {
     if (start >= bytes.length) return void response.writeHead(416).end();
     const body = bytes.subarray(start, last + 1);
     sentBytes += body.length;
-    response.writeHead(206, { etag, 'content-range': `bytes ${start}-${start + body.length - 1}/${bytes.length}` }).end(body);
+    response
+      .writeHead(206, { etag, 'content-range': `bytes ${start}-${start + body.length - 1}/${bytes.length}` })
+      .end(body);
   };
 }
 

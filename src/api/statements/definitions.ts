@@ -66,7 +66,7 @@ export async function createTable(statement: Syntax.CreateTable, host: Statement
       `The table ${quotePath(name)} needs columns, a query or a location.`,
     );
   const nullable = (field: Field): Field => ({ ...field, nullable: true });
-  const declared = statement.columns ?? (await host.schema(model as Syntax.Plan)).map(nullable);
+  const declared = statement.columns ?? (await host.settledSchema(model as Syntax.Plan)).map(nullable);
   checkNames(declared.map((column) => column.name));
   const partitions = partitionBy.map((part) => {
     const column = declared.find((candidate) => sameName(candidate.name, part));

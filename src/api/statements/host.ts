@@ -15,5 +15,7 @@ export interface StatementHost {
   withQuery<Result>(plan: Syntax.Plan, action: (query: Query) => Promise<Result>): Promise<Result>;
   collect(plan: Syntax.Plan): Promise<{ readonly fields: readonly Field[]; readonly batches: readonly Batch[] }>;
   schema(plan: Syntax.Plan): Promise<readonly Field[]>;
+  /** The same, once every guess about a file was checked: for a schema that is kept. */
+  settledSchema(plan: Syntax.Plan): Promise<readonly Field[]>;
   write(plan: Syntax.Plan, target: WriteTarget): Promise<void>;
 }
