@@ -4,7 +4,7 @@
  *
  *   --only PATTERN   only the functions, operators or case files whose name matches
  *   --show COUNT     how many disagreements to print for each of them
- *   --record         write Spark's answers into test/functions/cases, and compare only those
+ *   --record         write Spark's answers into test/functions/cases and its list of functions beside the scripts
  */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
@@ -22,6 +22,7 @@ import {
 } from '../test/functions/answers.js';
 import { DIFFERENCES } from './functions/differences.js';
 import { generateQueries } from './functions/queries.js';
+import { SPARK_FUNCTIONS } from './functions/reference.js';
 import { askSpark } from './functions/spark.js';
 
 const { values: flags } = parseArgs({
@@ -63,7 +64,11 @@ const queries = [...written, ...(flags.record ? [] : await generateQueries())].f
   new RegExp(flags.only).test(subject),
 );
 const answers = await askSpark((flags.record ? written : queries).map(({ sql }) => sql));
-if (flags.record) for (const file of caseFiles()) record(file, answers);
+if (flags.record) {
+  for (const file of caseFiles()) record(file, answers);
+  const listed = (await askSpark(['SHOW SYSTEM FUNCTIONS'])).get('SHOW SYSTEM FUNCTIONS');
+  if (listed && 'rows' in listed) writeFileSync(SPARK_FUNCTIONS, `${listed.rows}\n`);
+}
 
 const session = new Session({ timeZone: TIME_ZONE, workers: 0 });
 const [disagreements, known] = [new Map<string, number>(), new Map<string, number>()];

@@ -19,7 +19,10 @@ export async function askSpark(queries: readonly string[]): Promise<Map<string, 
   if (!existsSync(PYTHON)) throw new Error('PySpark is not installed. Run scripts/install-python-tools.sh.');
   console.error(`Asking Spark ${open.length} queries.`);
   mkdirSync('.data', { recursive: true });
-  const python = spawn(PYTHON, ['scripts/functions/ask-spark.py', TIME_ZONE], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const python = spawn(PYTHON, ['scripts/functions/ask-spark.py', TIME_ZONE], {
+    env: { ...process.env, SPARK_LOCAL_IP: '127.0.0.1' },
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   python.stdin.end(open.map((sql) => `${JSON.stringify(sql)}\n`).join(''));
   let done = 0;
   for await (const line of createInterface({ input: python.stdout })) {

@@ -50,7 +50,7 @@ interface Documented {
   readonly names: readonly string[];
   /** Parameter names, for help and for `name => value`. `x?` is optional and `...x` repeats. */
   readonly parameters: readonly string[];
-  /** Values for optional parameters that a call by name skips. */
+  /** Values for optional parameters that a call by name skips. Only a function that has it takes names. */
   readonly defaults?: Readonly<Record<string, { readonly type: DataType; readonly value: Value }>>;
   readonly summary: string;
   readonly examples: readonly Example[];

@@ -45,6 +45,7 @@ export const sessionFunctions = [
     parameters: ['message'],
     summary: 'Fails the query with the code USER_RAISED_EXCEPTION.',
     signatures: [{ args: [STRING], returns: VOID }],
+    display: ([message]) => `raise_error(USER_RAISED_EXCEPTION, map(errorMessage, ${message}))`,
     nullOnNull: false,
     evaluate: raise,
     examples: { "if(1 < 2, 'fine', raise_error('impossible'))": 'fine' },

@@ -117,7 +117,7 @@ const logical = (names: string[], word: string, decisive: boolean): AggregateFun
     summary: `Whether ${word} value is true.`,
     signatures: [{ args: [BOOLEAN], returns: BOOLEAN }],
     implement: () => reducing<boolean>((left, right) => (left === decisive ? left : right)),
-    examples: { [over(`${names[0]}(x)`, 'true, false, NULL')]: String(decisive) },
+    examples: { [over(`${names[0]}(x)`, '(true), (false), (NULL)')]: String(decisive) },
   });
 
 /** Each operator works on two numbers or on two bigints alike, which TypeScript cannot be told. */

@@ -1,14 +1,26 @@
 /** Aggregates that keep the values themselves. */
 import { RiffleError } from '../../core/errors.js';
 import { normalizeFloats } from '../../core/nested-codec.js';
-import { arrayOf, BINARY, BOOLEAN, containsType, type DataType, STRING } from '../../core/types.js';
+import {
+  arrayOf,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  containsType,
+  type DataType,
+  INT,
+  STRING,
+  structOf,
+} from '../../core/types.js';
 import { compareValues, type Value, type ValueKey, valueKey } from '../../core/values.js';
 import { constantAs, showingAs, showingDefaults } from '../arguments.js';
+import { isAnsiInterval, isAtomic } from '../coercion.js';
+import { field } from '../collection/structs.js';
 import { defineAggregate, typesOf } from '../define.js';
 import type { Accumulator, AggregateOptions } from '../definition.js';
 import { murmur3 } from '../hash/murmur3.js';
 import { doubleBits, floatBits } from '../hash/values.js';
-import { ANY, fitArguments, mismatch, requireConstant, requireOrderable, strictly } from '../parameters.js';
+import { ANY, fitArguments, mismatch, requireConstant, requireOrderable, sqlType, strictly } from '../parameters.js';
 import { joinBytes } from '../string/bytes.js';
 import { requireOneKey } from './percentiles.js';
 import { collecting, over } from './support.js';
@@ -164,4 +176,42 @@ const listagg = defineAggregate({
   examples: { [over("listagg(x, ', ') WITHIN GROUP (ORDER BY x DESC)", "'a', 'c', NULL, 'b'")]: 'c, b, a' },
 });
 
-export const collectingAggregates = [collectList, collectSet, mode, listagg];
+const approxTopK = defineAggregate({
+  names: ['approx_top_k'],
+  parameters: ['value', 'k?', 'maxItemsTracked?'],
+  summary: 'The k (by default 5) most frequent values, NULL too, as structs of `item` and `count`. Here it is exact.',
+  resolve(args, context) {
+    const types = fitArguments('approx_top_k', args, [ANY, INT]);
+    const [{ kind }] = types;
+    if (!isAtomic(types[0]) || kind === 'binary' || kind === 'time' || isAnsiInterval(types[0])) {
+      throw mismatch(
+        'TYPE_CHECK_FAILURE_WITH_HINT',
+        `approx_top_k does not count values of type ${sqlType(types[0])}.`,
+      );
+    }
+    const [k = 5, tracked = 10_000] = args.slice(1).map((_, at) => {
+      if (requireConstant('approx_top_k', args, at + 1) !== null)
+        return constantAs('approx_top_k', args, at + 1, INT, context) as number;
+      throw new RiffleError('APPROX_TOP_K_NULL_ARG', `Argument ${at + 2} of approx_top_k must not be NULL.`);
+    });
+    if (k <= 0) throw new RiffleError('APPROX_TOP_K_NON_POSITIVE_ARG', `The k of approx_top_k cannot be ${k}.`);
+    if (tracked < k) {
+      throw new RiffleError('APPROX_TOP_K_MAX_ITEMS_TRACKED_LESS_THAN_K', 'approx_top_k must track at least k items.');
+    }
+    return { args: types, returns: arrayOf(structOf([field('item', types[0]), field('count', BIGINT, false)])) };
+  },
+  nullable: false,
+  display: showingDefaults(3, '5', '10000'),
+  implement({ args }): Accumulator<Tallies> {
+    const top = tallying((tallies) =>
+      tallies
+        .sort((left, right) => right.count - left.count || compareValues(left.value, right.value))
+        .slice(0, (args[1]?.constant?.value as number | undefined) ?? 5)
+        .map(({ value, count }) => [value, BigInt(count)]),
+    );
+    return { ...top, add: (tallies, [value]) => tally(tallies, value, 1) };
+  },
+  examples: { [over('approx_top_k(x, 1)', '1, 2, 2')]: '[{"item":2,"count":2}]' },
+});
+
+export const collectingAggregates = [collectList, collectSet, mode, approxTopK, listagg];

@@ -51,6 +51,7 @@ function serialize(counters: Float64Array, multipliers: bigint[], width: number)
 export const countMinSketch = defineAggregate({
   names: [NAME],
   parameters: ['column', 'epsilon', 'confidence', 'seed'],
+  defaults: {},
   summary: "A count-min sketch of the values, in Spark's binary form.",
   nullable: false,
   resolve(args, context) {

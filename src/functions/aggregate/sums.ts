@@ -20,6 +20,13 @@ import { over } from './support.js';
 
 export const NUMBER_OR_INTERVAL = [NUMERIC, ANY_YEAR_MONTH, ANY_DAY_TIME];
 
+/** Unlike other functions of numbers, `sum` and `avg` take a TIMESTAMP, as its seconds. */
+const SUMMABLE = [
+  { ...NUMERIC, convert: (type: DataType) => (type.kind === 'timestamp' ? DOUBLE : NUMERIC.convert(type)) },
+  ANY_YEAR_MONTH,
+  ANY_DAY_TIME,
+];
+
 const widened = ({ precision, scale }: DecimalType, digits: number, fraction: number): DataType =>
   decimal(Math.min(precision + digits, MAX_PRECISION), Math.min(scale + fraction, MAX_PRECISION));
 
@@ -104,7 +111,7 @@ const sum = (name: string, summary: string, examples: Record<string, string>): A
     names: [name],
     parameters: ['value'],
     summary,
-    signatures: [{ args: [NUMBER_OR_INTERVAL], returns: ([type]) => sumType(type) }],
+    signatures: [{ args: [SUMMABLE], returns: ([type]) => sumType(type) }],
     implement: ({ returns }) => summing(returns, name === 'try_sum'),
     examples,
   });
@@ -114,7 +121,7 @@ const average = (names: string[], summary: string, examples: Record<string, stri
     names,
     parameters: ['value'],
     summary,
-    signatures: [{ args: [NUMBER_OR_INTERVAL], returns: ([type]) => averageType(type) }],
+    signatures: [{ args: [SUMMABLE], returns: ([type]) => averageType(type) }],
     implement: ({ args, returns }) => averaging(args[0].type, returns, names[0] === 'try_avg'),
     examples,
   });

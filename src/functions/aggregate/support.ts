@@ -3,7 +3,7 @@ import type { Accumulator } from '../definition.js';
 
 /** An example's query: `over('sum(x)', '1, 2')`, or with two columns `over('corr(x, y)', '(1, 2), (3, 4)')`. */
 export const over = (call: string, rows: string): string =>
-  `SELECT ${call} FROM VALUES ${rows} AS t(${rows.startsWith('(') ? 'x, y' : 'x'})`;
+  `SELECT ${call} FROM VALUES ${rows} AS t(${/^\([^)]*,/.test(rows) ? 'x, y' : 'x'})`;
 
 /** An aggregate whose state is its result so far, NULL until a value is seen. `combine` must change neither value. */
 export function reducing<Item extends Value>(combine: (left: Item, right: Item) => Item): Accumulator<Item | null> {

@@ -88,8 +88,8 @@ export function fromString(to: DataType, context: QueryContext): (text: string) 
   }
 }
 
-export function outOfDecimalRange(text: string, type: DataType): RiffleError {
-  return new RiffleError('NUMERIC_VALUE_OUT_OF_RANGE.WITH_SUGGESTION', `${text} does not fit in ${sqlType(type)}.`);
+export function outOfDecimalRange(text: string, type: DataType, condition = 'WITH_SUGGESTION'): RiffleError {
+  return new RiffleError(`NUMERIC_VALUE_OUT_OF_RANGE.${condition}`, `${text} does not fit in ${sqlType(type)}.`);
 }
 
 export function invalidCastInput(text: string, to: DataType): RiffleError {

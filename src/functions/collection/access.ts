@@ -27,8 +27,7 @@ const internal = { internal: true, examples: [], canRaise: false } as const;
 function resolveElementAt(name: string, args: readonly Argument[]): Resolution {
   const [{ type }, key] = args;
   if (type.kind === 'array') {
-    const fits = key.type.kind === 'void' || (isIntegral(key.type) && key.type.kind !== 'bigint');
-    if (!fits && key.type.kind !== 'string') throw unexpectedType(name, 1, INT, key.type);
+    if (!isIntegral(key.type) || key.type.kind === 'bigint') throw unexpectedType(name, 1, INT, key.type);
     return { args: [type, INT], returns: type.element };
   }
   if (type.kind !== 'map') throw unexpectedType(name, 0, 'ARRAY or MAP', type);

@@ -104,7 +104,7 @@ export const arrayFunctions = [
     parameters: ['value', 'count'],
     summary: 'An array that holds the value that many times.',
     resolve: (args) => ({
-      args: fitArguments('array_repeat', args, [ANY, INT]),
+      args: fitArguments('array_repeat', args, [ANY, strictly(INT)]),
       returns: arrayOf(args[0].type),
       nullable: args[1].nullable,
     }),
@@ -202,7 +202,7 @@ export const arrayFunctions = [
     names: ['array_join'],
     parameters: ['array', 'separator', 'nullText?'],
     summary: 'Joins the elements as text. NULLs are left out, unless a text is given for them.',
-    signatures: [{ args: [arrayOf(STRING), STRING], returns: STRING }],
+    signatures: [{ args: [arrayOf(STRING), strictly(STRING)], returns: STRING }],
     canRaise: false,
     evaluate: (items: (string | null)[], separator: string, nullText?: string) =>
       items.flatMap((item) => item ?? nullText ?? []).join(separator),

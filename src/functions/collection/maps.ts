@@ -70,8 +70,7 @@ function resolveConcat(args: readonly Argument[]): Resolution {
 function resolveContainsKey(args: readonly Argument[]): Resolution {
   const [{ type }, key] = args;
   rejectUntypedNull('map_contains_key', [key]);
-  if (type.kind !== 'map') throw unexpectedType('map_contains_key', 0, 'MAP', type);
-  const common = widerElement(type.key, key.type, commonTypeWithoutStrings);
+  const common = type.kind === 'map' && widerElement(type.key, key.type, commonTypeWithoutStrings);
   if (!common) throw keyMismatch('map_contains_key', type, key.type);
   return { args: [mapOf(requireOrderable('map_contains_key', common), type.value), common], returns: BOOLEAN };
 }

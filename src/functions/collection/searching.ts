@@ -17,7 +17,7 @@ function resolveSearch(
   returns: DataType,
   widen?: typeof commonTypeWithoutStrings,
 ): Resolution {
-  rejectUntypedNull(name, args);
+  rejectUntypedNull(name, name === 'array_contains' ? args : args.slice(0, 1));
   elementOf(name, args);
   const element = requireOrderable(name, elementWith(name, args, 1, widen));
   return { args: [arrayOf(element), element], returns };

@@ -13,7 +13,7 @@ import { isTimestamp } from '../coercion.js';
 import { defineScalar, rememberLast } from '../define.js';
 import type { Argument, ScalarFunction } from '../definition.js';
 import { withDefaults } from '../display.js';
-import { fitArguments, NUMERIC } from '../parameters.js';
+import { fitArguments, NUMERIC, strictly } from '../parameters.js';
 
 type Examples = Readonly<Record<string, string>>;
 type Reader = (source: Value, pattern: string) => Value;
@@ -78,7 +78,7 @@ const unixSeconds = (
     names: [name],
     parameters,
     summary,
-    signatures: [{ args: [SOURCES, STRING], returns: BIGINT }],
+    signatures: [{ args: [strictly(SOURCES), strictly(STRING)], returns: BIGINT }],
     implement: ({ args }, context) => {
       if (args.length === 0) return () => BigInt(secondsOf(context.now));
       const read = patternReader(args[0].type, TIMESTAMP, context, false);

@@ -49,7 +49,8 @@ export const csvFunctions = [
     summary: 'Writes a struct as a line of CSV.',
     resolve([{ type }, given], context) {
       new Options('to_csv', given, context);
-      if (type.kind === 'struct') return { args: [type], returns: STRING, nullable: true };
+      if (type.kind === 'struct' || type.kind === 'void')
+        return { args: [type.kind === 'void' ? structOf([]) : type], returns: STRING, nullable: true };
       throw mismatch('UNSUPPORTED_INPUT_TYPE', `to_csv needs a STRUCT, not ${sqlType(type)}.`);
     },
     display: showingAs('to_csv', 1),

@@ -9,8 +9,6 @@ import type { DataType } from '../../core/types.js';
 import type { MapValue, Value } from '../../core/values.js';
 import type { Argument } from '../definition.js';
 
-const isText = ({ kind }: DataType): boolean => kind === 'string' || kind === 'void';
-
 /** For each kind of time: the option that gives its pattern, and the pattern that is written without one. */
 const PATTERNS: Readonly<Record<string, readonly [option: string, usual: string]>> = {
   date: ['dateFormat', 'yyyy-MM-dd'],
@@ -28,13 +26,13 @@ export class Options {
     private readonly context: QueryContext,
   ) {
     const { type, constant } = argument ?? {};
-    if (type && (type.kind !== 'map' || !constant)) {
+    if (type && (type.kind !== 'map' || !constant?.value)) {
       throw new RiffleError(
         'INVALID_OPTIONS.NON_MAP_FUNCTION',
         `The options of ${caller} must be a constant map(...).`,
       );
     }
-    if (type && !(isText(type.key) && isText(type.value))) {
+    if (type && (type.key.kind !== 'string' || type.value.kind !== 'string')) {
       throw new RiffleError('INVALID_OPTIONS.NON_STRING_TYPE', `The options of ${caller} must map strings to strings.`);
     }
     const entries = (constant?.value ?? []) as MapValue;

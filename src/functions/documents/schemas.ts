@@ -23,6 +23,7 @@ function savedType(saved: SavedType, parse: (text: string) => DataType): DataTyp
 }
 
 function parseSchema(text: string, parse: (text: string) => DataType): DataType {
+  if (text.trim() === '') throw new RiffleError('PARSE_EMPTY_STATEMENT', 'The schema is empty.');
   if (!text.trimStart().startsWith('{')) return parse(text);
   try {
     return savedType(JSON.parse(text), parse);

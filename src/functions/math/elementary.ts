@@ -3,7 +3,7 @@ import { saturatedLong } from '../cast/conversion.js';
 import { defineScalar } from '../define.js';
 import type { ScalarFunction } from '../definition.js';
 import { callText, capitals } from '../display.js';
-import { ANY_DAY_TIME, ANY_YEAR_MONTH } from '../parameters.js';
+import { ANY_DAY_TIME, ANY_YEAR_MONTH, fitArguments, mismatch } from '../parameters.js';
 
 type Examples = Readonly<Record<string, string>>;
 
@@ -150,10 +150,13 @@ export const elementaryFunctions: readonly ScalarFunction[] = [
     parameters: ['value', 'from', 'to', 'buckets'],
     summary:
       'Which of equal buckets between two bounds holds the value: 0 before the first, buckets + 1 after the last.',
-    signatures: [DOUBLE, ANY_YEAR_MONTH, ANY_DAY_TIME].map((type) => ({
-      args: [type, type, type, BIGINT],
-      returns: BIGINT,
-    })),
+    resolve(args) {
+      const measure = [DOUBLE, ANY_YEAR_MONTH, ANY_DAY_TIME];
+      const types = fitArguments('width_bucket', args, [measure, measure, measure, BIGINT]);
+      const [first, ...others] = types.slice(0, 3).filter((_, index) => args[index].type.kind !== 'void');
+      if (others.every(({ kind }) => kind === first.kind)) return { args: types, returns: BIGINT };
+      throw mismatch('DATA_DIFF_TYPES', 'The value and the bounds of width_bucket must be of one kind.');
+    },
     nullable: true,
     canRaise: false,
     evaluate: (value: number | bigint, from: number | bigint, to: number | bigint, buckets: bigint) =>

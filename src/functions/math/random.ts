@@ -6,7 +6,7 @@ import { caster } from '../cast/index.js';
 import { commonType } from '../coercion.js';
 import { defineScalar } from '../define.js';
 import type { Argument, EvaluationContext, ScalarFunction } from '../definition.js';
-import { ANY_ARRAY, fitArguments, NUMERIC, type Parameter, requireConstant, strictly } from '../parameters.js';
+import { ANY_ARRAY, fit, fitArguments, NUMERIC, type Parameter, requireConstant, strictly } from '../parameters.js';
 import { MersenneTwister } from './mersenne-twister.js';
 import { XorShift } from './xorshift.js';
 
@@ -24,6 +24,10 @@ const generatorFor = (seed: Argument | undefined, context: EvaluationContext): X
 function fitSeeded(name: string, args: readonly Argument[], before: readonly Parameter[] = []): DataType[] {
   if (args.length > before.length && !args[before.length].constant) {
     throw new RiffleError('SEED_EXPRESSION_IS_UNFOLDABLE', `The seed of ${name} must be a constant.`);
+  }
+  const seed = args[before.length];
+  if (/uuid|shuffle/.test(name) && seed && (!fit(SEED, seed.type) || (seed.nullable && seed.type.kind !== 'void'))) {
+    throw new RiffleError('INVALID_PARAMETER_VALUE.LONG', `The seed of ${name} must be an INT or a BIGINT.`);
   }
   return fitArguments(name, args, [...before, SEED]);
 }

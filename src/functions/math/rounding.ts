@@ -48,7 +48,11 @@ function rounder(type: DataType, returns: DataType, digits: number, rounding: Ro
   if (type.kind === 'decimal' && returns.kind === 'decimal') {
     const kept = Math.min(digits, type.scale);
     return (value: bigint) =>
-      checkedDecimal(rescale(rescale(value, type.scale, kept, rounding), kept, returns.scale), returns);
+      checkedDecimal(
+        rescale(rescale(value, type.scale, kept, rounding), kept, returns.scale),
+        returns,
+        'WITHOUT_SUGGESTION',
+      );
   }
   if (digits >= 0) return unchanged;
   const store = integerStore(type);

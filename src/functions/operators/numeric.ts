@@ -58,7 +58,19 @@ function overflowCode({ kind }: DataType): string {
     : 'ARITHMETIC_OVERFLOW';
 }
 
+/** With a negative divisor the sum can wrap round, as it does in Spark. */
+function wrappingPmod(left: number, right: number): number {
+  const rest = left % modulus(right);
+  return (rest < 0 ? ((rest + right) | 0) % right : rest) | 0;
+}
+
+function widePmod(left: bigint, right: bigint): bigint {
+  const rest = left % modulus(right);
+  return rest < 0n ? BigInt.asIntN(64, rest + right) % right : rest;
+}
+
 function narrowArithmetic(operator: Operator, type: DataType): Binary<number> {
+  if (operator === 'pmod') return wrappingPmod;
   const compute = ON_NUMBERS[operator];
   const [least, most] = (integerLimits(type) as readonly bigint[]).map(Number);
   return (left, right) => {
@@ -69,6 +81,7 @@ function narrowArithmetic(operator: Operator, type: DataType): Binary<number> {
 }
 
 function wideArithmetic(operator: Operator, type: DataType): Binary<bigint> {
+  if (operator === 'pmod') return widePmod;
   const compute = ON_BIGINTS[operator];
   return (left, right) => {
     const result = compute(left, right);
@@ -77,9 +90,9 @@ function wideArithmetic(operator: Operator, type: DataType): Binary<bigint> {
   };
 }
 
-export function checkedDecimal(unscaled: bigint, type: DecimalType): bigint {
+export function checkedDecimal(unscaled: bigint, type: DecimalType, condition?: string): bigint {
   if (fitsPrecision(unscaled, type.precision)) return unscaled;
-  throw outOfDecimalRange(decimalText(unscaled, type.scale), type);
+  throw outOfDecimalRange(decimalText(unscaled, type.scale), type, condition);
 }
 
 function decimalArithmetic(

@@ -33,7 +33,11 @@ function titleCase(character: string): string {
   return first + rest.join('').toLowerCase();
 }
 
-const initcap = (text: string): string => text.toLowerCase().replace(/(?<=^| )[^ ]/gu, titleCase);
+const initcap = (text: string): string =>
+  text.replace(
+    /([^ ])[^ ]*/gu,
+    (word, first: string) => titleCase(first) + word.toLowerCase().slice(first.toLowerCase().length),
+  );
 
 type Side = 'BOTH' | 'LEADING' | 'TRAILING';
 

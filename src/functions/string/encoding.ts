@@ -7,7 +7,8 @@ import { constantAs } from '../cast/constants.js';
 import { orNullOnError } from '../cast/from-string.js';
 import { defineScalar, typesOf } from '../define.js';
 import type { Argument, Resolution, ScalarFunction, Thunk } from '../definition.js';
-import { fitArguments, mismatch, requireCommonType, requireOrderable } from '../parameters.js';
+import { requireComparable } from '../operators/predicates.js';
+import { fitArguments, mismatch, requireCommonType } from '../parameters.js';
 import { bufferOf, encodeText } from './bytes.js';
 import { decodeAs, encodeAs } from './charsets.js';
 
@@ -44,12 +45,11 @@ const converting = (name: string, summary: string, examples: Record<string, stri
     parameters: ['text', 'format?'],
     summary,
     resolve(args, context) {
-      const types = fitArguments(name, args, [STRING]);
       const format = args[1] ? (constantAs(name, args, 1, STRING, context) as string | null) : null;
       if (name === 'to_binary' && format !== null && !/^(hex|utf-?8|base64)$/i.test(format)) {
         throw mismatch('INVALID_ARG_VALUE', `The format of to_binary is 'hex', 'utf-8' or 'base64', not '${format}'.`);
       }
-      return { args: types, returns: BINARY, nullable: true };
+      return { args: fitArguments(name, args, [STRING]), returns: BINARY, nullable: true };
     },
     evaluate: name === 'to_binary' ? toBinary : orNullOnError(toBinary),
     examples,
@@ -59,12 +59,13 @@ const converting = (name: string, summary: string, examples: Record<string, stri
 function resolveDecode(args: readonly Argument[]): Resolution {
   if (args.length === 2) return { args: fitArguments('decode', args, [BINARY, STRING]), returns: STRING };
   const isCompared = (index: number): boolean => index === 0 || (index % 2 === 1 && index < args.length - 1);
+  for (const arg of args.filter((_, index) => isCompared(index))) requireComparable('decode', [args[0], arg]);
   const common = (compared: boolean): DataType =>
     requireCommonType(
       'decode',
       typesOf({ args }).filter((_, index) => isCompared(index) === compared),
     );
-  const [key, returns] = [requireOrderable('decode', common(true)), common(false)];
+  const [key, returns] = [common(true), common(false)];
   return { args: args.map((_, index) => (isCompared(index) ? key : returns)), returns };
 }
 

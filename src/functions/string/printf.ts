@@ -3,9 +3,8 @@ import { decimalOfDouble, decimalText, digitCount, rescale } from '../../core/de
 import { notImplemented, RiffleError } from '../../core/errors.js';
 import type { QueryContext } from '../../core/settings.js';
 import { type DataType, isFloating, STRING, storageOf } from '../../core/types.js';
-import type { Value } from '../../core/values.js';
+import type { MapValue, Value } from '../../core/values.js';
 import { checkTextLength } from '../arguments.js';
-import { isNested } from '../coercion.js';
 import { defineScalar, rememberLast, typesOf } from '../define.js';
 import { ANY, fitArguments, sqlType } from '../parameters.js';
 import { castText, literalSql } from '../text/index.js';
@@ -78,8 +77,17 @@ const isStoredAsInteger = (type: DataType): boolean =>
 function plainText(value: Value, type: DataType, context: QueryContext): string {
   if (value === null || isStoredAsInteger(type)) return String(value);
   if (type.kind === 'decimal') return literalSql(value, type, context);
-  const text = castText(type, context)(value);
-  return isNested(type) ? text.replaceAll(', ', ',') : text;
+  const list = (items: readonly Value[], typeAt: (index: number) => DataType): string =>
+    `[${items.map((item, index) => plainText(item, typeAt(index), context)).join(',')}]`;
+  if (type.kind === 'array') return list(value as Value[], () => type.element);
+  if (type.kind === 'struct') return list(value as Value[], (index) => type.fields[index].type);
+  if (type.kind !== 'map') return castText(type, context)(value);
+  const half = (at: number, part: DataType): string =>
+    list(
+      (value as MapValue).map((entry) => entry[at]),
+      () => part,
+    );
+  return `keys: ${half(0, type.key)}, values: ${half(1, type.value)}`;
 }
 
 function convert(specifier: Specifier, value: Value, type: DataType, context: QueryContext): string {

@@ -3,7 +3,7 @@ import { BOOLEAN, INT, STRING } from '../../core/types.js';
 import { showingDefaults } from '../arguments.js';
 import { defineScalar } from '../define.js';
 import type { ScalarFunction } from '../definition.js';
-import { fitArguments } from '../parameters.js';
+import { fitArguments, strictly } from '../parameters.js';
 import { lengthOf, offsetOf, positionAt } from './code-points.js';
 import { onTextOrBytes, textualType } from './slicing.js';
 
@@ -114,7 +114,7 @@ export const searchFunctions = [
     names: ['soundex'],
     parameters: ['name'],
     summary: 'The Soundex code of an English name.',
-    signatures: [{ args: [STRING], returns: STRING }],
+    signatures: [{ args: [strictly(STRING)], returns: STRING }],
     canRaise: false,
     evaluate: soundex,
     examples: { "soundex('Ashcraft')": 'A261' },

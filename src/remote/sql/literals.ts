@@ -1,7 +1,7 @@
 /** Names, types and values as Spark SQL text. Whatever they hold, each stays one name, type or value. */
 import { decimalText, digitCount } from '../../core/decimals.js';
 import { quoteName } from '../../core/errors.js';
-import { dateText, dayTimeSql, timestampText, yearMonthSql } from '../../core/time/print.js';
+import { dateText, dayTimeSql, timestampText, timeText, yearMonthSql } from '../../core/time/print.js';
 import { type DataType, type Field, typeName } from '../../core/types.js';
 import type { IntervalValue, MapValue, Value } from '../../core/values.js';
 
@@ -76,6 +76,8 @@ export function valueSql(value: Value, type: DataType): string {
       return `TIMESTAMP '${timestampText(value as bigint)}Z'`;
     case 'timestamp_ntz':
       return `TIMESTAMP_NTZ '${timestampText(value as bigint)}'`;
+    case 'time':
+      return cast(`'${timeText(value as bigint)}'`, type);
     case 'yearMonth':
       return yearMonthSql(value as number, type);
     case 'dayTime':

@@ -49,13 +49,19 @@ function rejection(pattern: string, condition: string, problem: string): RiffleE
   return new RiffleError(code, `'${pattern}' is not a valid datetime pattern: ${problem}.`);
 }
 
-function checkField(pattern: string, letter: string, count: number, parsing: boolean): void {
-  if ('YWwuec'.includes(letter)) {
-    throw rejection(pattern, 'DATETIME_WEEK_BASED_PATTERN', `${letter} is week-based; use extract, or y for the year`);
+/** Spark looks for these before anything else, wherever in the pattern they are. */
+function checkLetters(pattern: string, parsing: boolean): void {
+  const find = (letters: RegExp): string | undefined => letters.exec(pattern.replace(/'[^']*'?/g, ' '))?.[0];
+  const [weekly, illegal] = [find(/[YWwuec]/), find(parsing ? /[ABnNpEFqQ]/ : /[ABnNp]/)];
+  if (weekly) {
+    throw rejection(pattern, 'DATETIME_WEEK_BASED_PATTERN', `${weekly} is week-based; use extract, or y for the year`);
   }
-  if ('ABnNp'.includes(letter)) throw rejection(pattern, 'ILLEGAL_CHARACTER', `${letter} is not supported`);
-  if (parsing && 'EFqQ'.includes(letter))
-    throw rejection(pattern, 'ILLEGAL_CHARACTER', `${letter} can be printed but not parsed`);
+  if (!illegal) return;
+  const problem = COUNTS[illegal] ? 'can be printed but not parsed' : 'is not supported';
+  throw rejection(pattern, 'ILLEGAL_CHARACTER', `${illegal} ${problem}`);
+}
+
+function checkField(pattern: string, letter: string, count: number): void {
   if (!COUNTS[letter])
     throw rejection(pattern, 'WITH_SUGGESTION', `${letter} has no meaning; put text in single quotes`);
   if (!COUNTS[letter].includes(count)) {
@@ -65,11 +71,12 @@ function checkField(pattern: string, letter: string, count: number, parsing: boo
 }
 
 export function tokenize(pattern: string, parsing: boolean): readonly Token[] {
+  checkLetters(pattern, parsing);
   const open: Token[][] = [[]];
   for (const [piece, quoted, letter] of pattern.matchAll(PIECE)) {
     const tokens = open[open.length - 1];
     if (letter) {
-      checkField(pattern, letter, piece.length, parsing);
+      checkField(pattern, letter, piece.length);
       tokens.push({ kind: 'field', letter, count: piece.length });
     } else if (quoted !== undefined) tokens.push({ kind: 'text', text: quoted.replaceAll("''", "'") || "'" });
     else if (piece === '[') {

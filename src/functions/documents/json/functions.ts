@@ -19,7 +19,7 @@ const parseLeniently = rememberLast((text: string): Json | undefined =>
 );
 
 function requireNested(name: string, type: DataType): DataType {
-  if (isNested(type)) return type;
+  if (isNested(type) || (name === 'to_json' && type.kind === 'void')) return type;
   throw mismatch('INVALID_JSON_SCHEMA', `${name} needs a STRUCT, an ARRAY or a MAP, not ${sqlType(type)}.`);
 }
 

@@ -20,13 +20,13 @@ const SHAPE = /^(S|MI)?(\$)?([09,]*)(?:(\.)([09]*))?(S|MI)?(PR)?$/;
 
 const FAULTS: readonly (readonly [test: RegExp, condition: string, problem: string])[] = [
   [/^$/, 'EMPTY', 'it is empty'],
-  [/[^09,.$SMIPR]/, 'UNEXPECTED_TOKEN', 'only 0 9 , G . D $ S MI and PR can be used'],
-  [/^[^09]*$/, 'WRONG_NUM_DIGIT', 'it has no digit'],
+  [/^[^09,]*$/, 'WRONG_NUM_DIGIT', 'it has no digit'],
   [/[09].*\$/, 'CUR_MUST_BEFORE_DIGIT', '$ must come before the digits'],
   [/\..*\$/, 'CUR_MUST_BEFORE_DEC', '$ must come before the point'],
   [/^[^.]*(?:(?<![09]),|,(?![09]))/, 'CONT_THOUSANDS_SEPS', 'a separator needs digits on both sides'],
   [/\..*,/, 'THOUSANDS_SEPS_MUST_BEFORE_DEC', 'a separator cannot follow the point'],
   [/(\.|\$|S|MI|PR).*\1/, 'WRONG_NUM_TOKEN', 'the point, $, S, MI and PR can each be used once'],
+  [/[^09,.$SMIPR]/, 'UNEXPECTED_TOKEN', 'only 0 9 , G . D $ S MI and PR can be used'],
 ];
 
 export function parseTemplate(format: string): Template {

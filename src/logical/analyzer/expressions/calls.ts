@@ -1,7 +1,8 @@
 /** Calls of functions of every kind. */
-import { nearNames, quoteName, RiffleError } from '../../../core/errors.js';
+import { nearNames, notImplemented, quoteName, RiffleError } from '../../../core/errors.js';
 import { STRING } from '../../../core/types.js';
 import type { FunctionDefinition, ScalarFunction } from '../../../functions/definition.js';
+import { isMissingFunction } from '../../../functions/missing.js';
 import { checkArity, findFunction, listFunctions } from '../../../functions/registry.js';
 import { CATALOG_NAME } from '../../catalog/index.js';
 import { bindCall } from '../../evaluate.js';
@@ -24,6 +25,7 @@ export function lookUpFunction(name: string, { analysis }: Environment): Functio
 export function requireFunction({ name, span }: Syntax.Call, environment: Environment): FunctionDefinition {
   const definition = lookUpFunction(name, environment);
   if (definition) return definition;
+  if (isMissingFunction(name)) throw notImplemented(`Spark's function ${name}`, span);
   const known = [...environment.analysis.catalog.functions.keys(), ...listFunctions().flatMap(({ names }) => names)];
   const suggestions = nearNames(name, known);
   throw new RiffleError('UNRESOLVED_ROUTINE', `There is no function named ${quoteName(name)}.`, { span, suggestions });

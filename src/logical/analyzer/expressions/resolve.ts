@@ -4,6 +4,7 @@ import { datetimeLiteral } from '../../../core/time/literals.js';
 import type { DataType } from '../../../core/types.js';
 import type { Value } from '../../../core/values.js';
 import { checkCast } from '../../../functions/cast/index.js';
+import { isNested } from '../../../functions/coercion.js';
 import { sqlType } from '../../../functions/parameters.js';
 import { literalSql } from '../../../functions/text/index.js';
 import { bindCall, scalarFunction } from '../../evaluate.js';
@@ -125,15 +126,9 @@ function resolveCast(node: Syntax.Cast, scope: Scope): Resolved {
   return {
     expression: castTo(child.expression, to, node.span, node.lenient),
     name: child.qualifier && child.name,
-    text: () => `${node.lenient ? 'TRY_CAST' : 'CAST'}(${child.text()} AS ${typeSql(to)})`,
+    text: () =>
+      isNested(to) ? child.text() : `${node.lenient ? 'TRY_CAST' : 'CAST'}(${child.text()} AS ${sqlType(to)})`,
   };
-}
-
-function typeSql(type: DataType): string {
-  if (type.kind === 'array') return `ARRAY<${typeSql(type.element)}>`;
-  if (type.kind === 'map') return `MAP<${typeSql(type.key)}, ${typeSql(type.value)}>`;
-  if (type.kind !== 'struct') return sqlType(type);
-  return `STRUCT<${type.fields.map((field) => `${field.name}: ${typeSql(field.type)}`).join(', ')}>`;
 }
 
 function resolveCase(node: Syntax.Case, scope: Scope): Resolved {
