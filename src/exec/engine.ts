@@ -1,6 +1,8 @@
+import { setMaxListeners } from 'node:events';
 import type { Batch } from '../core/batch.js';
 import { RiffleError } from '../core/errors.js';
 import type { WriteTarget } from '../core/source.js';
+import { removeFolder, reserveFolder, sweepAbandoned } from '../core/temporary.js';
 import { formats } from '../formats/index.js';
 import { optimize, type RuleTrace } from '../logical/optimizer/index.js';
 import type { CachedTable, LogicalPlan } from '../logical/plan.js';
@@ -10,15 +12,20 @@ import type { PhysicalPlan } from '../physical/plan.js';
 import type { QueryProfile } from '../physical/profile.js';
 import { disassemble } from '../wasm/text.js';
 import { type CachedData, encodeTable } from './cache/cached-data.js';
+import { CacheCollector } from './cache/collector.js';
 import { type ColumnToEncode, type EncodedColumn, encodeColumn } from './cache/encode-column.js';
 import type { Engine, PreparedQuery, Query } from './contract.js';
 import { QueryRun, type RunOptions } from './scheduler/query-run.js';
 import { BatchCollector, BatchStream } from './scheduler/receivers.js';
+import { cacheMemory, shuffleMemory } from './spill/budget.js';
 import { WorkerPool } from './workers/pool.js';
 import { buffersOf } from './workers/protocol.js';
 
 /** After this long with no query, the workers end and their memory goes back to the system. */
 const IDLE_MILLISECONDS = 60_000;
+
+/** A collected result may be as large as `memoryLimit`, or as this. */
+const LEAST_RESULT_BYTES = 64 * 2 ** 20;
 
 export function cancelled(cause?: unknown): RiffleError {
   return new RiffleError('OPERATION_CANCELED', 'The query was cancelled.', { cause });
@@ -33,7 +40,7 @@ function cachedTablesOf(plan: LogicalPlan, found = new Set<CachedTable>()): Set<
 /** Runs queries on this machine. */
 export class LocalEngine implements Engine {
   private pool?: WorkerPool;
-  private readonly caches = new WeakMap<CachedTable, CachedData>();
+  private readonly caches = new Map<CachedTable, CachedData>();
   private readonly fills = new WeakMap<CachedTable, Promise<CachedData>>();
   private readonly active = new Map<AbortController, Promise<unknown>>();
   private idleTimer?: NodeJS.Timeout;
@@ -57,7 +64,7 @@ export class LocalEngine implements Engine {
   }
 
   async collect(query: Query): Promise<Batch[]> {
-    const receiver = new BatchCollector();
+    const receiver = new BatchCollector(Math.max(LEAST_RESULT_BYTES, query.settings.memoryLimit));
     await this.execute(query, {}, (run) => run.run({ kind: 'batches' }, receiver));
     return receiver.batches;
   }
@@ -96,6 +103,7 @@ export class LocalEngine implements Engine {
   }
 
   dropCache(table: CachedTable): void {
+    this.discard(this.caches.get(table));
     this.caches.delete(table);
     this.fills.delete(table);
     table.statistics = undefined;
@@ -105,6 +113,19 @@ export class LocalEngine implements Engine {
     for (const stop of this.active.keys()) stop.abort(cancelled());
     await Promise.allSettled(this.active.values());
     await this.closePool();
+  }
+
+  private get cachedBytes(): number {
+    let total = 0;
+    for (const { bytes } of this.caches.values()) total += bytes;
+    return total;
+  }
+
+  /** A running query may still read the cache's file. */
+  private discard(data: CachedData | undefined): void {
+    const folder = data?.folder;
+    if (folder && this.active.size === 0) removeFolder(folder);
+    else if (folder) void Promise.allSettled(this.active.values()).then(() => removeFolder(folder));
   }
 
   private async closePool(): Promise<void> {
@@ -132,6 +153,8 @@ export class LocalEngine implements Engine {
     if (signal?.aborted) throw cancelled(signal.reason);
     const onAbort = (): void => stop.abort(cancelled(signal?.reason));
     signal?.addEventListener('abort', onAbort);
+    setMaxListeners(0, stop.signal);
+    sweepAbandoned(settings.tempDir);
     this.pool ??= new WorkerPool();
     const { pool } = this;
     pool.size = settings.workers;
@@ -159,7 +182,15 @@ export class LocalEngine implements Engine {
       const blind = tables.some((table) => !this.caches.has(table));
       for (const table of tables) caches.set(table, this.caches.get(table) ?? (await this.filled(table, query)));
       // A cache that was just filled has statistics that the optimizer has not seen.
-      if (!blind) return new QueryRun(pool, query, this.plan(optimized, query, caches), caches, options);
+      if (!blind)
+        return new QueryRun(
+          pool,
+          query,
+          this.plan(optimized, query, caches),
+          caches,
+          shuffleMemory(query.settings, this.cachedBytes),
+          options,
+        );
     }
   }
 
@@ -180,7 +211,7 @@ export class LocalEngine implements Engine {
       if (this.fills.get(table) === fill) {
         this.caches.set(table, data);
         table.statistics = data.statistics;
-      }
+      } else this.discard(data);
       return data;
     } catch (error) {
       if (this.fills.get(table) === fill) this.fills.delete(table);
@@ -188,10 +219,26 @@ export class LocalEngine implements Engine {
     }
   }
 
-  private computeCache(query: Query): Promise<CachedData> {
+  private async computeCache(query: Query): Promise<CachedData> {
+    const folder = reserveFolder(query.settings.tempDir);
+    let data: CachedData | undefined;
+    try {
+      data = await this.collectCache(query, folder);
+      return data;
+    } finally {
+      if (!data?.folder) removeFolder(folder);
+    }
+  }
+
+  private collectCache(query: Query, folder: string): Promise<CachedData> {
     return this.execute(query, {}, async (run, pool, signal) => {
-      const receiver = new BatchCollector();
-      const results = await run.run({ kind: 'batches' }, receiver);
+      const receiver = new CacheCollector(
+        cacheMemory(query.settings, this.cachedBytes),
+        folder,
+        () => pool.callingThread.heap,
+      );
+      const results = await run.run({ kind: 'batches' }, receiver).finally(() => receiver.close());
+      const partitionRows = results.flatMap(({ unitRows = [] }) => unitRows);
       const { workers, inlineRows } = query.settings;
       const inline = workers === 0 || results.reduce((sum, { rows }) => sum + rows, 0) <= inlineRows;
       const encode = async (column: ColumnToEncode): Promise<EncodedColumn> => {
@@ -199,11 +246,9 @@ export class LocalEngine implements Engine {
         const transfer = buffersOf(column.segments.flat().map(({ vector }) => vector));
         return (await pool.run<EncodedColumn>({ job: { kind: 'encode', column }, signal, transfer })).result;
       };
-      return encodeTable(
-        run.plan,
-        receiver.batches,
-        results.flatMap(({ unitRows = [] }) => unitRows),
-        encode,
+      return (
+        receiver.spilled(run.plan, partitionRows) ??
+        encodeTable(run.plan, receiver.takeBatches(), partitionRows, encode)
       );
     });
   }

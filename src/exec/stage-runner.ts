@@ -2,6 +2,7 @@ import { internalError, RiffleError } from '../core/errors.js';
 import { Pipelines } from './compiler/pipeline.js';
 import { Program } from './compiler/program.js';
 import { compileSink, type RunTask } from './sinks/sink.js';
+import { heapLimit } from './spill/budget.js';
 import type { Stage, Task, TaskHost, TaskResult } from './stage.js';
 import type { ThreadResources } from './thread.js';
 
@@ -12,22 +13,25 @@ export class StageRunner {
 
   constructor(
     private readonly thread: ThreadResources,
-    private readonly stage: Stage,
+    readonly stage: Stage,
   ) {}
 
   async run(task: Task, host: TaskHost): Promise<TaskResult> {
     const { heap } = this.thread;
     heap.peakBytes = heap.usedBytes;
+    heap.limit = heapLimit(this.stage.settings);
     try {
       this.compiled ??= this.compile();
       const { program, counters } = this.compiled.pipelines;
-      program.startTask({ ...task, host, scanReports: new Map(), decisions: new Map() });
+      program.startTask({ ...task, host, scanReports: new Map(), decisions: new Map(), spilledBytes: new Map() });
       const result = await this.compiled.run(task.units);
+      program.endTask();
       return {
         ...result,
         operatorRows: new Map([...counters].map(([id, counter]) => [id, Number(counter.current)])),
         scanReports: program.task.scanReports,
         decisions: program.task.decisions,
+        spilledBytes: program.task.spilledBytes,
         peakBytes: heap.peakBytes,
         code: this.stage.keepCode && task.index === 0 ? program.binary : undefined,
       };

@@ -1,4 +1,5 @@
 /** What the scheduler tells a thread to do, and what it hears back. All of it is plain data. */
+
 import type { Batch } from '../core/batch.js';
 import type { QueryContext, Settings } from '../core/settings.js';
 import type { ScanColumn, ScanFilter } from '../core/source.js';
@@ -8,6 +9,7 @@ import type { Column, Expression, SortKey } from '../logical/expression.js';
 import type { PhysicalPlan } from '../physical/plan.js';
 import type { ValueFormat } from './compiler/value-format.js';
 import type { MapOutput, RowSchema } from './shuffle/map-output.js';
+import type { Extent } from './spill/block-file.js';
 
 export interface ColumnFormat {
   readonly facts: Facts;
@@ -21,10 +23,20 @@ export interface StoredVector {
   readonly nulls?: Uint8Array;
 }
 
-export interface StoredBatch {
-  readonly rowCount: number;
-  readonly columns: readonly StoredVector[];
+/** The blocks of a `Vector` in a cached table's file. */
+export interface DiskVector {
+  readonly path: string;
+  readonly values: Extent;
+  readonly bytes?: Extent;
+  readonly nulls?: Extent;
 }
+
+export interface StoredBatch<Vector = StoredVector> {
+  readonly rowCount: number;
+  readonly columns: readonly Vector[];
+}
+
+export type Segment = StoredBatch<StoredVector | DiskVector>;
 
 export interface ShuffleSource {
   readonly kind: 'shuffle';
@@ -61,7 +73,7 @@ export interface Input<Kind extends Source = Source> {
 export type Operator = PhysicalPlan | Input;
 
 export interface MemoryPiece {
-  readonly batch: StoredBatch;
+  readonly batch: Segment;
   readonly start: number;
   readonly end: number;
 }
@@ -90,10 +102,20 @@ export type Routing =
   | { readonly kind: 'hash'; readonly keys: readonly Expression[] }
   | { readonly kind: 'range'; readonly keys: readonly SortKey[]; readonly boundaries: readonly KeyWords[] };
 
+export interface ShuffleSink {
+  readonly kind: 'shuffle';
+  readonly routing: Routing;
+  readonly buckets: number;
+  /** Names its files. */
+  readonly name: number;
+  /** The bytes that all the session's shuffles may keep in memory. */
+  readonly memory: number;
+}
+
 export type Sink =
   | { readonly kind: 'batches' }
   | { readonly kind: 'write'; readonly spec: WriteSpec }
-  | { readonly kind: 'shuffle'; readonly routing: Routing; readonly buckets: number }
+  | ShuffleSink
   | { readonly kind: 'sample'; readonly keys: readonly SortKey[]; readonly wanted: number };
 
 export interface Stage {
@@ -102,6 +124,10 @@ export interface Stage {
   readonly sink: Sink;
   /** By RuntimeFilter id, the rows that it is built from. A filter with no entry lets everything through. */
   readonly filterSources: ReadonlyMap<number, Input<ShuffleSource>>;
+  /** The operators that go by way of the disk, because a partition may not fit in memory. */
+  readonly spooled: ReadonlySet<number>;
+  /** For the query's temporary files. */
+  readonly folder: string;
   readonly taskCount: number;
   readonly unitCount: number;
   readonly context: QueryContext;
@@ -141,6 +167,7 @@ export interface TaskResult extends SinkResult {
   readonly operatorRows: ReadonlyMap<number, number>;
   readonly scanReports: ReadonlyMap<number, readonly unknown[]>;
   readonly decisions: ReadonlyMap<number, string>;
+  readonly spilledBytes: ReadonlyMap<number, number>;
   readonly peakBytes: number;
   readonly code?: Uint8Array;
 }

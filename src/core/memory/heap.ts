@@ -30,6 +30,8 @@ export class Heap {
   f64!: Float64Array;
   usedBytes = 0;
   peakBytes = 0;
+  /** The most that may be in use. */
+  limit = LAST_ADDRESS;
   private readonly holes: Hole[] = [{ start: FIRST_ADDRESS, end: LAST_ADDRESS }];
   private readonly sizes = new Map<number, number>();
   private readonly kernels = new Map<string, WebAssembly.Exports>();
@@ -41,7 +43,10 @@ export class Heap {
   /** A block of unspecified content. Prefer an `Arena`, which frees what it gave. */
   allocate(bytes: number): number {
     const size = Math.ceil((bytes + BLOCK_SLACK) / ALIGNMENT) * ALIGNMENT;
-    const index = bytes >= 0 ? this.holes.findIndex((hole) => hole.end - hole.start >= size) : -1;
+    const index =
+      bytes >= 0 && this.usedBytes + size <= this.limit
+        ? this.holes.findIndex((hole) => hole.end - hole.start >= size)
+        : -1;
     if (index < 0) throw outOfMemory(bytes);
     const hole = this.holes[index];
     const address = hole.start;
@@ -105,7 +110,10 @@ export class Heap {
 }
 
 const outOfMemory = (bytes: number): RiffleError =>
-  new RiffleError('UNABLE_TO_ACQUIRE_MEMORY', `A task could not get ${bytes} more bytes of working memory.`);
+  new RiffleError(
+    'UNABLE_TO_ACQUIRE_MEMORY',
+    `A task needs ${bytes} more bytes than its share of memoryLimit, or than the 2 GiB that one task can use.`,
+  );
 
 /** Blocks of a heap that are freed together. */
 export class Arena {

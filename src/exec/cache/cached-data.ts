@@ -1,16 +1,21 @@
 import { type Batch, totalRows } from '../../core/batch.js';
 import type { TableStatistics } from '../../core/statistics.js';
 import type { PhysicalPlan } from '../../physical/plan.js';
-import type { ColumnFormat, StoredBatch } from '../stage.js';
+import { batchBytes } from '../scheduler/receivers.js';
+import type { ColumnFormat, Segment } from '../stage.js';
 import type { ColumnToEncode, EncodedColumn } from './encode-column.js';
 
 /** A cached table: columns in shared memory, each narrowed or dictionary-coded alike in every segment. */
 export interface CachedData {
   readonly plan: PhysicalPlan;
   readonly formats: readonly ColumnFormat[];
-  readonly segments: readonly StoredBatch[];
+  readonly segments: readonly Segment[];
   readonly partitionRows: readonly number[];
   readonly statistics: TableStatistics;
+  /** In memory. */
+  readonly bytes: number;
+  /** Holds the file of a table that did not fit in memory. */
+  readonly folder?: string;
 }
 
 /** Few and large, since each is an object in every task's message; but string offsets have 32 bits. */
@@ -49,5 +54,6 @@ export async function encodeTable(
     columns: encoded.map(({ vectors }) => vectors[index]),
   }));
   const statistics = { rowCount: totalRows(batches), exact: true, columns: encoded.map((column) => column.statistics) };
-  return { plan, formats: encoded.map(({ format }) => format), segments, partitionRows, statistics };
+  const bytes = segments.reduce((sum, segment) => sum + batchBytes(segment), 0);
+  return { plan, formats: encoded.map(({ format }) => format), segments, partitionRows, statistics, bytes };
 }

@@ -119,6 +119,7 @@ const totalBits = (fields: readonly BitField[]): number => fields.reduce((sum, {
 /** Rows reach a table already chosen by their partition hash, so a table must hash differently. */
 export const PARTITION_HASH = 0x9e3779b97f4a7c15n;
 export const TABLE_HASH = 0xd6e8feb86659fd93n;
+export const SPOOL_HASH = 0xc2b2ae3d27d4eb4fn;
 
 /** Mixes i64s. The high bits of the result are the good ones. */
 export function hashWords({ fn }: Program, words: readonly Expr[], multiplier: bigint): Expr {

@@ -9,6 +9,7 @@ import type { Expr, Local, Operand, Place } from '../../wasm/expr.js';
 import type { Callee, FunctionBuilder, Gap } from '../../wasm/function-builder.js';
 import { ModuleBuilder } from '../../wasm/module-builder.js';
 import { engineKernel } from '../kernel.js';
+import { taskMemory } from '../spill/budget.js';
 import type { Stage, Task, TaskHost } from '../stage.js';
 import type { ThreadResources } from '../thread.js';
 import { CELLS, Cell, WideCell } from './cell.js';
@@ -27,6 +28,7 @@ export interface RunningTask extends Task {
   readonly host: TaskHost;
   readonly scanReports: Map<number, unknown[]>;
   readonly decisions: Map<number, string>;
+  readonly spilledBytes: Map<number, number>;
 }
 
 interface Frame {
@@ -55,6 +57,7 @@ export class Program implements Emitter {
   private readonly arenas: Arena[] = [];
   private readonly linkSteps: (() => void)[] = [];
   private readonly taskSteps: (() => void)[] = [];
+  private readonly endSteps: (() => void)[] = [];
   private exports: WebAssembly.Exports = {};
   private frame!: Frame;
   private cellBytes = 0;
@@ -74,8 +77,7 @@ export class Program implements Emitter {
 
   /** What one task's operators may hold. */
   get taskMemory(): number {
-    const { memoryLimit, workers } = this.stage.settings;
-    return memoryLimit / 2 / Math.max(1, workers);
+    return taskMemory(this.stage.settings);
   }
 
   /** An arena that is released with the program at the latest. */
@@ -183,6 +185,11 @@ export class Program implements Emitter {
     this.taskSteps.push(step);
   }
 
+  /** Runs however the task ends. */
+  onTaskEnd(step: () => void): void {
+    this.endSteps.push(step);
+  }
+
   link(): void {
     this.binary = this.module.assemble();
     this.exports = this.module.instantiate(this.binary, this.heap.memory);
@@ -196,11 +203,16 @@ export class Program implements Emitter {
     for (const step of this.taskSteps) step();
   }
 
+  endTask(): void {
+    for (const step of this.endSteps) step();
+  }
+
   enterPartition(partition: number): void {
     if (partition !== this.evaluation.partition) this.evaluation = { ...this.stage.context, partition };
   }
 
   dispose(): void {
+    this.endTask();
     this.dictionaries.release();
     for (const arena of this.arenas) arena.release();
   }

@@ -7,6 +7,8 @@ import type { Cell } from './cell.js';
 import type { Program, Routine } from './program.js';
 
 abstract class Store {
+  /** Told when the store has taken more memory. */
+  onGrow?: () => void;
   protected readonly cursor: Cell;
   protected readonly limit: Cell;
   protected readonly arena: Arena;
@@ -16,7 +18,10 @@ abstract class Store {
     this.cursor = program.cell();
     this.limit = program.cell();
     this.arena = program.arena();
-    this.growCall = program.host('grow', (bytes) => this.grow(bytes));
+    this.growCall = program.host('grow', (bytes) => {
+      this.grow(bytes);
+      this.onGrow?.();
+    });
   }
 
   protected abstract grow(bytes: number): void;

@@ -1,8 +1,10 @@
 /** Runs the stages that write one Exchange. */
+
 import { isDeterministic } from '../../logical/evaluate.js';
+import { nextId } from '../../logical/expressions.js';
 import type { Exchange, Partitioning, PhysicalPlan } from '../../physical/plan.js';
 import { exchange as exchangeOver, expressionsOf, reuseOf } from '../../physical/plans.js';
-import { type MapOutput, type RowSchema, sumOver } from '../shuffle/map-output.js';
+import { type RowSchema, sumOver } from '../shuffle/map-output.js';
 import type { KeySample, Routing } from '../stage.js';
 import type { FinishedExchange } from './cut-stage.js';
 import type { PlannedStage, QueryRun } from './query-run.js';
@@ -54,13 +56,12 @@ async function write(
   const { child } = exchange;
   const owners = run.newOwners();
   const limited = exchange.partitioning.kind === 'single' && child.kind === 'Limit' && child.partial;
-  const results = await run.runStage(stage, {
+  const { results, outputs } = await run.runStage(stage, {
     nodeId: exchange.id,
-    sink: { kind: 'shuffle', routing, buckets: partitions * fanout },
+    sink: { kind: 'shuffle', routing, buckets: partitions * fanout, name: nextId(), memory: run.shuffleMemory },
     owners,
     enoughRows: limited ? child.limit : undefined,
   });
-  const outputs = results.map(({ shuffle }) => shuffle?.output as MapOutput);
   const [rows, bytes] = [sumOver(outputs, 'rows'), sumOver(outputs, 'bytes')];
   return {
     exchange,
@@ -110,7 +111,7 @@ async function runRangeExchange(
   );
   const sampled = await run.runStage(stage, { nodeId: exchange.id, sink: { kind: 'sample', keys, wanted } });
   const boundaries = rangeBoundaries(
-    sampled.map(({ sample }) => sample as KeySample),
+    sampled.results.map(({ sample }) => sample as KeySample),
     count * fanout,
   );
   const result = await write(run, exchange, stage, {

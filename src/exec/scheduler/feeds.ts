@@ -11,8 +11,8 @@ import type { FileScan, InMemoryTableScan, PhysicalPlan, Range } from '../../phy
 import type { CachedData } from '../cache/cached-data.js';
 import { COUNTLESS } from '../compiler/row.js';
 import { plainFormat } from '../compiler/value-format.js';
-import { type ShuffleResult, sumOver } from '../shuffle/map-output.js';
-import type { Input, MemoryPiece, Piece, ShuffleSource, Source, StoredBatch } from '../stage.js';
+import { type MapOutput, type ShuffleResult, sumOver } from '../shuffle/map-output.js';
+import type { Input, MemoryPiece, Piece, Segment, ShufflePiece, ShuffleSource, Source } from '../stage.js';
 import { evenRuns } from './even-runs.js';
 import { dictionaryOf } from './file-dictionaries.js';
 
@@ -28,6 +28,8 @@ export interface Partitions {
   /** Whether any run of buckets may stand as a partition. */
   readonly adaptive: boolean;
   readonly portion: (first: number, end: number) => Portion;
+  /** Cuts one of its portions, whatever the keys. */
+  readonly split?: (portion: Portion, parts: number) => Portion[];
 }
 
 /** Cuts rows, in order, into at most about this many portions. */
@@ -37,6 +39,8 @@ type Cut = (parts: number) => Portion[];
 export interface Feed {
   readonly input: Input;
   readonly rows: number;
+  /** Known for a shuffle. */
+  readonly bytes?: number;
   readonly partitions?: Partitions;
   readonly cut?: Cut;
 }
@@ -58,7 +62,7 @@ function factsFrom(type: DataType, nullable: boolean, { min = null, max = null }
 }
 
 /** Rows `start` to `end` of the batches, taken as one table. */
-function portionOf(batches: readonly StoredBatch[], start: number, end: number): Portion {
+function portionOf(batches: readonly Segment[], start: number, end: number): Portion {
   const pieces: MemoryPiece[] = [];
   let first = 0;
   for (const batch of batches) {
@@ -69,14 +73,14 @@ function portionOf(batches: readonly StoredBatch[], start: number, end: number):
   return { rows: end - start, pieces };
 }
 
-function cutRows(batches: readonly StoredBatch[], rows: number): Cut {
+function cutRows(batches: readonly Segment[], rows: number): Cut {
   return (parts) =>
     Array.from({ length: parts }, (_, part) =>
       portionOf(batches, Math.floor((rows * part) / parts), Math.floor((rows * (part + 1)) / parts)),
     );
 }
 
-const pickColumns = (batches: readonly StoredBatch[], ordinals: readonly number[]): StoredBatch[] =>
+const pickColumns = (batches: readonly Segment[], ordinals: readonly number[]): Segment[] =>
   batches.map(({ rowCount, columns }) => ({ rowCount, columns: ordinals.map((ordinal) => columns[ordinal]) }));
 
 export function batchFeed(
@@ -168,20 +172,26 @@ export function shuffleInput(
 export type Sharing = 'broadcast' | 'maps' | 'partitions';
 
 export function shuffleFeed(leaf: Leaf, ordinals: readonly number[], result: ShuffleResult, sharing: Sharing): Feed {
-  const { outputs, rows, partitions: count, fanout, adaptive } = result;
+  const { outputs, rows, bytes, partitions: count, fanout, adaptive } = result;
   const input = shuffleInput(leaf, ordinals, result, sharing === 'broadcast');
-  if (sharing === 'broadcast') return { input, rows };
-  if (sharing === 'maps') {
-    const maps = outputs.map((output, index) => ({ index, rowCount: sumOver([output], 'rows') }));
-    const portionOfMaps = (run: typeof maps): Portion => ({
-      rows: totalRows(run),
-      pieces: [{ buckets: [0, count * fanout], maps: [run[0].index, run[0].index + run.length] }],
-    });
-    return { input, rows, cut: (parts) => evenRuns(maps, (map) => map.rowCount, parts).map(portionOfMaps) };
-  }
+  if (sharing === 'broadcast') return { input, rows, bytes };
+  if (sharing === 'maps') return { input, rows, bytes, cut: (parts) => cutMaps(outputs, [0, count * fanout], parts) };
   const portion = (first: number, end: number): Portion => ({
     rows: sumOver(outputs, 'rows', first, end),
     pieces: [{ buckets: [first, end], maps: [0, outputs.length] }],
   });
-  return { input, rows, partitions: { count, fanout, adaptive, portion } };
+  const split = ({ pieces }: Portion, parts: number): Portion[] => {
+    const [{ buckets }] = pieces as ShufflePiece[];
+    return cutMaps(outputs, buckets, parts);
+  };
+  return { input, rows, bytes, partitions: { count, fanout, adaptive, portion, split } };
+}
+
+/** Divides some buckets by the map tasks that wrote them. */
+function cutMaps(outputs: readonly MapOutput[], buckets: ShufflePiece['buckets'], parts: number): Portion[] {
+  const maps = outputs.map((output, index) => ({ index, rowCount: sumOver([output], 'rows', ...buckets) }));
+  return evenRuns(maps, (map) => map.rowCount, parts).map((run) => ({
+    rows: totalRows(run),
+    pieces: [{ buckets, maps: [run[0].index, run[0].index + run.length] }],
+  }));
 }

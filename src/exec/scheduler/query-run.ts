@@ -1,4 +1,6 @@
 import { setMaxListeners } from 'node:events';
+import { RiffleError } from '../../core/errors.js';
+import { removeFolder, reserveFolder } from '../../core/temporary.js';
 import { formats } from '../../formats/index.js';
 import { nextId } from '../../logical/expressions.js';
 import type { CachedTable } from '../../logical/plan.js';
@@ -6,6 +8,8 @@ import { type ExchangeSize, revisePlan } from '../../physical/index.js';
 import type { PhysicalPlan } from '../../physical/plan.js';
 import type { CachedData } from '../cache/cached-data.js';
 import type { Query } from '../contract.js';
+import { bytesInMemory, bytesOnDisk, type MapOutput } from '../shuffle/map-output.js';
+import { taskMemory } from '../spill/budget.js';
 import type { Sink, Stage, Task, TaskResult } from '../stage.js';
 import type { WorkerPool } from '../workers/pool.js';
 import { cutStage, type Materialized, type StageCut } from './cut-stage.js';
@@ -14,6 +18,8 @@ import { runExchange } from './exchanges.js';
 import { Recorder } from './recorder.js';
 import { runRecursion } from './recursion.js';
 import { type BatchReceiver, runTasks } from './run-tasks.js';
+import { chooseSpooled, spoolable } from './spooling.js';
+import { MapOutputTracker } from './tracker.js';
 import { Division, maxTasks } from './units.js';
 
 export interface RunOptions {
@@ -24,6 +30,12 @@ export interface RunOptions {
 
 export interface PlannedStage extends StageCut {
   readonly division: Division;
+}
+
+export interface StageOutcome {
+  readonly results: TaskResult[];
+  /** For a stage that writes a shuffle. */
+  readonly outputs: readonly MapOutput[];
 }
 
 export interface StageRequest {
@@ -39,6 +51,8 @@ export interface StageRequest {
 export class QueryRun {
   readonly recorder: Recorder;
   readonly done: Materialized;
+  private folder = '';
+  private readonly tracker = new MapOutputTracker((stage, tasks) => this.runAgain(stage, tasks));
   private readonly stop = new AbortController();
   private readonly owners = new Set<Set<number>>();
   private readonly isFinished = (id: number): boolean => this.done.exchanges.has(id) || this.done.recursions.has(id);
@@ -48,6 +62,8 @@ export class QueryRun {
     readonly query: Query,
     public plan: PhysicalPlan,
     caches: ReadonlyMap<CachedTable, CachedData>,
+    /** What the session's shuffles may keep in memory. */
+    readonly shuffleMemory: number,
     private readonly options: RunOptions,
   ) {
     this.recorder = new Recorder(query.onProgress);
@@ -59,10 +75,11 @@ export class QueryRun {
     this.stop.abort(reason);
   }
 
-  /** When it settles, no task is running and the query's memory is free. */
+  /** When it settles, no task is running and the query's memory and files are gone. */
   async run(sink: Sink, receiver?: BatchReceiver): Promise<TaskResult[]> {
     // An Exchange whose rows were released is still finished.
     const sizes = new Map<number, ExchangeSize>();
+    this.folder = reserveFolder(this.query.settings.tempDir);
     try {
       while (await this.runWave(this.plan)) {
         for (const [id, { rows, bytes }] of this.done.exchanges) sizes.set(id, { rows, bytes });
@@ -72,11 +89,16 @@ export class QueryRun {
         const used = barriersInUse(plan, this.isFinished);
         for (const id of this.done.exchanges.keys()) if (!used.has(id)) this.release(id);
       }
-      const results = await this.runStage(await this.planStage(this.plan), { nodeId: this.plan.id, sink, receiver });
+      const { results } = await this.runStage(await this.planStage(this.plan), {
+        nodeId: this.plan.id,
+        sink,
+        receiver,
+      });
       this.recorder.finish();
       return results;
     } finally {
       this.pool.slabs.release(new Set([...this.owners].flatMap((owners) => [...owners])));
+      removeFolder(this.folder);
     }
   }
 
@@ -94,12 +116,13 @@ export class QueryRun {
   }
 
   release(barrierId: number): void {
-    const owners = this.done.exchanges.get(barrierId)?.owners;
+    const finished = this.done.exchanges.get(barrierId);
     this.done.exchanges.delete(barrierId);
     this.done.recursions.delete(barrierId);
-    if (!owners) return;
-    this.pool.slabs.release(owners);
-    this.owners.delete(owners);
+    if (!finished) return;
+    this.tracker.release(finished.outputs);
+    this.pool.slabs.release(finished.owners);
+    this.owners.delete(finished.owners);
   }
 
   async planStage(plan: PhysicalPlan): Promise<PlannedStage> {
@@ -108,7 +131,26 @@ export class QueryRun {
     return { ...cut, division: new Division(cut.root, cut.feeds, settings) };
   }
 
-  async runStage(planned: PlannedStage, request: StageRequest): Promise<TaskResult[]> {
+  /** If an operator outgrows memory against the estimates, the stage runs again with all of them spooled. */
+  async runStage(planned: PlannedStage, request: StageRequest): Promise<StageOutcome> {
+    const { root, feeds, division } = planned;
+    const spooled = chooseSpooled(root, feeds, division.shares, taskMemory(this.query.settings));
+    try {
+      return await this.attemptStage(planned, request, spooled);
+    } catch (error) {
+      const all = spoolable(root);
+      const outgrown = error instanceof RiffleError && error.code === 'UNABLE_TO_ACQUIRE_MEMORY';
+      if (!outgrown || all.size === spooled.size || request.receiver?.restart() === false) throw error;
+      if (request.owners) this.pool.slabs.release(request.owners);
+      return this.attemptStage(planned, request, all);
+    }
+  }
+
+  private async attemptStage(
+    planned: PlannedStage,
+    request: StageRequest,
+    spooled: Set<number>,
+  ): Promise<StageOutcome> {
     const { root, filterSources, feeds, division } = planned;
     const { nodeId, sink, owners = new Set<number>(), receiver, enoughRows } = request;
     const { context, settings } = this.query;
@@ -121,6 +163,8 @@ export class QueryRun {
       root,
       sink,
       filterSources,
+      spooled,
+      folder: this.folder,
       taskCount: tasks.length,
       unitCount: division.shares.length,
       context,
@@ -136,14 +180,31 @@ export class QueryRun {
       owners,
       receiver,
       enoughRows,
+      restore: (file) => this.tracker.restore(file),
       onTaskEnd: recorder.trackStage(tasks.length, !small && !isSample),
     });
     const results = finished.map(({ result }) => result);
     for (const { id, source } of planned.fileScans) formats.checkScan(source, leadingReports(id, tasks, results));
-    const heldBytes = [...this.done.exchanges.values()].reduce((sum, { bytes }) => sum + bytes, 0);
+    const heldBytes = [...this.done.exchanges.values()].reduce((sum, { outputs }) => sum + bytesInMemory(outputs), 0);
     recorder.recordStage(nodeId, finished, heldBytes);
     if (stage.counted) recorder.recordPartitions(feeds, division.shares);
-    return results;
+    for (const [id, count] of division.splits)
+      recorder.decide(id, `Split ${count} skewed ${count === 1 ? 'partition' : 'partitions'} among several tasks.`);
+    for (const id of spooled)
+      recorder.decide(id, 'Worked through the disk, because a partition might not fit in memory.');
+    return { results, outputs: sink.kind === 'shuffle' ? this.tracker.register(stage, sink, tasks, results) : [] };
+  }
+
+  private async runAgain(stage: Stage, tasks: readonly Task[]): Promise<TaskResult[]> {
+    const finished = await runTasks(stage, tasks, {
+      pool: this.pool,
+      signal: this.stop.signal,
+      inline: stage.settings.workers === 0,
+      owners: this.newOwners(),
+      restore: (file) => this.tracker.restore(file),
+    });
+    this.recorder.decide(this.plan.id, 'Ran a map task again, because its shuffle file was lost.');
+    return finished.map(({ result }) => result);
   }
 
   /** Runs the barriers that are ready, side by side. False if there are none left. */
@@ -165,10 +226,10 @@ export class QueryRun {
     }
     const result = await runExchange(this, barrier);
     this.done.exchanges.set(barrier.id, result);
-    this.recorder.update(barrier.id, ({ rows, bytes = 0 }) => ({
+    this.recorder.update(barrier.id, ({ rows, bytes = 0, spilledBytes = 0 }) => ({
       rows: rows + result.rows,
       bytes: bytes + result.bytes,
-      spilledBytes: 0,
+      spilledBytes: spilledBytes + bytesOnDisk(result.outputs),
       mapTasks: result.outputs.length,
     }));
   }

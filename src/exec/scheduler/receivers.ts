@@ -1,11 +1,29 @@
 /** The two ways of taking a stage's batches: all at once, or as a stream. */
+
 import type { Batch } from '../../core/batch.js';
+import { RiffleError } from '../../core/errors.js';
+import { formatBytes } from '../../core/quantities.js';
+import type { StoredBatch } from '../stage.js';
 import type { BatchReceiver } from './run-tasks.js';
 
+export const batchBytes = ({ columns }: StoredBatch): number =>
+  columns.reduce(
+    (sum, { values, bytes, nulls }) => sum + values.byteLength + (bytes?.length ?? 0) + (nulls?.length ?? 0),
+    0,
+  );
+
 export class BatchCollector implements BatchReceiver {
-  private readonly byTask: Batch[][] = [];
+  private byTask: Batch[][] = [];
+  private bytes = 0;
+
+  constructor(private readonly memory = Number.POSITIVE_INFINITY) {}
 
   push(task: number, batch: Batch): undefined {
+    this.bytes += batchBytes(batch);
+    if (this.bytes > this.memory) {
+      const reason = `The result is larger than ${formatBytes(this.memory)}. Stream it, write it to a file, or raise memoryLimit.`;
+      throw new RiffleError('RESULT_TOO_LARGE', reason);
+    }
     this.byTask[task] ??= [];
     this.byTask[task].push(batch);
   }
@@ -13,6 +31,12 @@ export class BatchCollector implements BatchReceiver {
   finish(): undefined {}
 
   abandon(): void {}
+
+  restart(): boolean {
+    this.byTask = [];
+    this.bytes = 0;
+    return true;
+  }
 
   get batches(): Batch[] {
     return this.byTask.flat();
@@ -29,6 +53,7 @@ interface Queued {
 export class BatchStream implements BatchReceiver {
   private readonly queues = new Map<number, Queued[]>();
   private abandoned = false;
+  private begun = false;
   private wake?: () => void;
 
   push(task: number, batch?: Batch): Promise<void> | undefined {
@@ -49,6 +74,11 @@ export class BatchStream implements BatchReceiver {
     this.queues.clear();
   }
 
+  restart(): boolean {
+    this.abandoned = this.begun;
+    return !this.begun;
+  }
+
   /** Ends when `work`, which feeds this stream, does; and throws what it throws. */
   async *read(work: Promise<unknown>): AsyncGenerator<Batch, void> {
     let ended = false;
@@ -65,6 +95,7 @@ export class BatchStream implements BatchReceiver {
         });
         continue;
       }
+      this.begun = true;
       next.release();
       if (next.batch) yield next.batch;
       else this.queues.delete(task++);

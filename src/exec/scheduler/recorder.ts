@@ -1,7 +1,7 @@
 import type { PhysicalPlan } from '../../physical/plan.js';
 import type { NodeMetrics, QueryProfile, StageProfile } from '../../physical/profile.js';
 import type { Progress } from '../contract.js';
-import { sumOver } from '../shuffle/map-output.js';
+import { bytesInMemory, sumOver } from '../shuffle/map-output.js';
 import { heaviestKeyOf } from '../sinks/frequent-keys.js';
 import type { ShufflePiece } from '../stage.js';
 import type { Feed } from './feeds.js';
@@ -61,9 +61,11 @@ export class Recorder {
     for (const { worker, result } of finished) {
       for (const [id, count] of result.operatorRows) this.update(id, ({ rows }) => ({ rows: rows + count }));
       for (const [id, text] of result.decisions) this.decide(id, text);
+      for (const [id, bytes] of result.spilledBytes)
+        this.update(id, ({ spilledBytes = 0 }) => ({ spilledBytes: spilledBytes + bytes }));
       if (result.code) this.code.push({ nodeId, binary: result.code });
       peaks.set(worker, Math.max(peaks.get(worker) ?? 0, result.peakBytes));
-      if (result.shuffle) written += sumOver([result.shuffle.output], 'bytes');
+      if (result.shuffle) written += bytesInMemory([result.shuffle.output]);
     }
     const heaviestKey = heaviestKeyOf(finished.map(({ result }) => result));
     if (heaviestKey) this.update(nodeId, () => ({ heaviestKey }));

@@ -1,7 +1,9 @@
-/** Runs one stage's tasks, on workers or on the calling thread, and runs a task again if its worker dies. */
+/** Runs one stage's tasks, on workers or on the calling thread, and runs a task again if its worker dies or its input is lost. */
+
 import { setMaxListeners } from 'node:events';
 import type { Batch } from '../../core/batch.js';
 import { RiffleError } from '../../core/errors.js';
+import { LOST_FILE } from '../spill/block-file.js';
 import type { Stage, Task, TaskResult } from '../stage.js';
 import { StageRunner } from '../stage-runner.js';
 import type { JobOutcome, WorkerPool } from '../workers/pool.js';
@@ -20,6 +22,8 @@ export interface BatchReceiver {
   finish(task: number): Promise<void> | undefined;
   /** The stage is stopping: nothing may be held back any longer. */
   abandon(): void;
+  /** Forgets the batches so far, since the stage will run again. False if some were already handed on. */
+  restart(): boolean;
 }
 
 export interface FinishedTask extends JobOutcome<TaskResult> {
@@ -36,7 +40,9 @@ export interface TaskOptions {
   readonly receiver?: BatchReceiver;
   /** Once the first tasks have given this many rows, the rest are not needed. */
   readonly enoughRows?: number;
-  readonly onTaskEnd: () => void;
+  readonly onTaskEnd?: () => void;
+  /** Writes a lost shuffle file again, if it can. */
+  readonly restore: (file: string) => Promise<void> | undefined;
 }
 
 const ENOUGH = Symbol('enough rows');
@@ -95,9 +101,10 @@ class StageExecution {
     const { finished, prefix } = this;
     try {
       while (this.next < this.tasks.length && !this.signal.aborted && inline === this.inline) {
-        const task = this.tasks[this.next++];
-        finished[task.index] = await this.runTask(task);
-        onTaskEnd();
+        const position = this.next++;
+        const task = this.tasks[position];
+        finished[position] = await this.runTask(task);
+        onTaskEnd?.();
         while (finished[prefix.tasks] && !this.signal.aborted) {
           prefix.rows += finished[prefix.tasks++].result.rows;
           if (prefix.rows >= enoughRows) this.halt(ENOUGH);
@@ -113,12 +120,18 @@ class StageExecution {
     const { pool, owners, receiver } = this.options;
     // Every attempt makes the same batches, so those already passed on are skipped.
     let delivered = 0;
-    for (let attempts = 1; ; ) {
+    const losses = new Map<string, number>();
+    for (let attempts = 1, deaths = 0; ; ) {
       let made = 0;
       const onBatch: OnBatch = (batch) => {
         if (++made <= delivered) return undefined;
         delivered = made;
-        return receiver?.push(task.index, batch);
+        try {
+          return receiver?.push(task.index, batch);
+        } catch (error) {
+          this.halt(error);
+          return undefined;
+        }
       };
       const owner = pool.newOwner();
       owners.add(owner);
@@ -129,9 +142,16 @@ class StageExecution {
         return { ...outcome, end: performance.now(), attempts };
       } catch (error) {
         pool.slabs.release(new Set([owner]));
+        if (error !== TOO_SLOW) attempts++;
         if (error === TOO_SLOW) this.inline = false;
-        else if (!(error instanceof WorkerDied)) throw error;
-        else if (++attempts > MAX_ATTEMPTS) {
+        else if (error instanceof RiffleError && error.code === LOST_FILE) {
+          const file = String(error.cause);
+          losses.set(file, (losses.get(file) ?? 0) + 1);
+          const repair = (losses.get(file) as number) < MAX_ATTEMPTS && this.options.restore(file);
+          if (!repair) throw error;
+          await repair;
+        } else if (!(error instanceof WorkerDied)) throw error;
+        else if (++deaths >= MAX_ATTEMPTS) {
           const reason = `A worker died each of the ${MAX_ATTEMPTS} times that a task ran: ${error.message}.`;
           throw new RiffleError('TASK_FAILED', reason, { cause: error.cause });
         }

@@ -1,4 +1,5 @@
 import { bytesOf, sharedCopy } from '../../core/memory/copy.js';
+import { isOnDisk } from '../cache/disk-cache.js';
 import type { Piece, StoredVector, Task } from '../stage.js';
 
 const copies = new WeakMap<StoredVector, StoredVector>();
@@ -19,8 +20,9 @@ function sharedVector(vector: StoredVector): StoredVector {
 }
 
 function sharedPiece(piece: Piece): Piece {
-  if (!('batch' in piece)) return piece;
-  return { ...piece, batch: { rowCount: piece.batch.rowCount, columns: piece.batch.columns.map(sharedVector) } };
+  if (!('batch' in piece) || isOnDisk(piece.batch)) return piece;
+  const columns = (piece.batch.columns as StoredVector[]).map(sharedVector);
+  return { ...piece, batch: { rowCount: piece.batch.rowCount, columns } };
 }
 
 /** The task with its local rows in shared memory. They are copied there once, and not again for each message. */

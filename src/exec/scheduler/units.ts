@@ -1,6 +1,8 @@
 /** Divides a stage's input into units, which are its partitions, and those into tasks. The same input always divides alike. */
+
 import type { Settings } from '../../core/settings.js';
 import { childrenOf } from '../../physical/index.js';
+import type { Join } from '../../physical/plan.js';
 import { otherSide } from '../../physical/plans.js';
 import type { Operator, Piece, Task } from '../stage.js';
 import { evenRuns } from './even-runs.js';
@@ -10,6 +12,9 @@ import type { Feed, Partitions, Portion } from './feeds.js';
 const TASKS_PER_WORKER = 3;
 /** Adaptive partitions of about this many rows keep a hash table or a sort within the processor's cache. */
 export const PARTITION_ROWS = 32_768;
+
+/** A partition is skewed if it has this many times the median's rows. */
+const SKEW_FACTOR = 3;
 
 export const maxTasks = ({ workers }: Settings): number => Math.max(1, workers) * TASKS_PER_WORKER;
 
@@ -31,6 +36,8 @@ export class Division {
   /** The rows that the stage handles, roughly. */
   readonly work: number;
   readonly shares: readonly Share[];
+  /** By join id: how many skewed partitions were split. */
+  readonly splits = new Map<number, number>();
   /** How many rows the stage handles for each that it reads, which a join can make many. */
   private readonly effort: number;
 
@@ -65,7 +72,7 @@ export class Division {
 
   private divide(operator: Operator): Share[] {
     const aligned = this.alignedInputs(operator);
-    if (aligned) return this.divideAligned(aligned);
+    if (aligned) return this.splitSkewed(operator, this.divideAligned(aligned));
     switch (operator.kind) {
       case 'Input': {
         const { rows, cut } = this.feeds.get(operator.id) as Required<Feed>;
@@ -96,6 +103,24 @@ export class Division {
     return both && new Set([...both.values()].map(({ count }) => count)).size === 1 ? both : undefined;
   }
 
+  /** A probe partition far larger than the rest is cut in pieces, each of which meets the whole build partition. */
+  private splitSkewed(operator: Operator, shares: Share[]): Share[] {
+    const join = splittableJoin(operator);
+    const probeId = join?.[otherSide(join.build)].id ?? -1;
+    const split = this.feeds.get(probeId)?.partitions?.split;
+    if (!join || !split) return shares;
+    const sizes = shares.map(rowsOf).sort((left, right) => left - right);
+    const fair = Math.max(this.settings.taskRows, sizes.reduce((sum, rows) => sum + rows, 0) / maxTasks(this.settings));
+    return shares.flatMap((share) => {
+      const probe = share.get(probeId) as Portion;
+      const isSkewed =
+        probe.rows > Math.max(fair, sizes[(sizes.length - 1) >> 1] * SKEW_FACTOR) && probe.rows > rowsOf(share) / 2;
+      const pieces = isSkewed ? split(probe, Math.ceil(probe.rows / fair) * 2) : [probe];
+      if (pieces.length > 1) this.splits.set(join.id, (this.splits.get(join.id) ?? 0) + 1);
+      return pieces.map((piece) => new Map(share).set(probeId, piece));
+    });
+  }
+
   private divideAligned(inputs: ReadonlyMap<number, Partitions>): Share[] {
     const all = [...inputs.values()];
     const adaptive = all.every((partitions) => partitions.adaptive);
@@ -118,6 +143,14 @@ export class Division {
       shareOf(run[0].index, run[0].index + run.length),
     );
   }
+}
+
+/** The lowest shuffled join on the way that rows stream through, if its probe partitions may be split. */
+function splittableJoin(operator: Operator): Join | undefined {
+  if (operator.kind === 'Input') return undefined;
+  if (operator.kind !== 'Join') return splittableJoin(childrenOf(operator)[0]);
+  if (operator.strategy === 'broadcast') return splittableJoin(operator[otherSide(operator.build)]);
+  return operator.splittable ? operator : undefined;
 }
 
 /** The most pairs of rows that any join is expected to make or to test. */

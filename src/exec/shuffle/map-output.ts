@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import type { Facts } from '../../functions/compiled/datum.js';
 
 /** What a shuffle's rows hold, from which every thread derives the same `RowLayout`. */
@@ -10,17 +11,39 @@ export interface RowSchema {
 /** A block is three numbers: which buffer it is in, where it starts, and its length. It holds whole rows. */
 export const BLOCK_FIELDS = 3;
 
-/** The rows that one map task wrote, by bucket. */
-export interface MapOutput {
+export interface MemoryPlace {
   /** Slabs by id, or memory of their own. */
   readonly buffers: readonly (number | Uint8Array)[];
   /** In order of bucket, and within one in the order written. */
   readonly blocks: Int32Array;
   /** For each bucket and one more, the index in `blocks` where its blocks start. */
   readonly starts: Int32Array;
+}
+
+/** See `map-file.ts`. The path has no extension. */
+export interface FilePlace {
+  readonly path: string;
+  readonly fileBytes: number;
+}
+
+/** The rows that one map task wrote, and their sizes by bucket. */
+export interface MapOutput {
+  readonly place: MemoryPlace | FilePlace;
   readonly rows: Float64Array;
   readonly bytes: Float64Array;
 }
+
+export const mapFilePath = (folder: string, name: number, map: number): string =>
+  join(folder, `shuffle-${name}-${map}`);
+
+export const bytesOnDisk = (outputs: readonly MapOutput[]): number =>
+  outputs.reduce((sum, { place }) => sum + ('path' in place ? place.fileBytes : 0), 0);
+
+export const bytesInMemory = (outputs: readonly MapOutput[]): number =>
+  sumOver(
+    outputs.filter(({ place }) => !('path' in place)),
+    'bytes',
+  );
 
 /** A finished Exchange. Its partition `p` is the `fanout` buckets from `p * fanout`. */
 export interface ShuffleResult {

@@ -2,7 +2,8 @@ import { bytesOf, copyInto } from '../../core/memory/copy.js';
 import type { Program, Routine } from '../compiler/program.js';
 import { ArrayStore } from '../compiler/stores.js';
 import type { ShufflePiece } from '../stage.js';
-import { BLOCK_FIELDS, type MapOutput } from './map-output.js';
+import { MapFileReader } from './map-file.js';
+import { BLOCK_FIELDS, type FilePlace, type MapOutput } from './map-output.js';
 
 /** Small blocks are gathered to about this size before the pipeline is called. */
 const GATHERED_BYTES = 32 * 1024;
@@ -10,6 +11,7 @@ const GATHERED_BYTES = 32 * 1024;
 /** Feeds a shuffle's blocks to a routine of two addresses, always in the same order: by bucket, then by map task. */
 export class ShuffleReader {
   private readonly gathered: ArrayStore;
+  private readonly files = new Map<FilePlace, MapFileReader>();
 
   constructor(
     private readonly program: Program,
@@ -17,6 +19,10 @@ export class ShuffleReader {
     private readonly routine: Routine,
   ) {
     this.gathered = new ArrayStore(program);
+    program.onTaskEnd(() => {
+      for (const file of this.files.values()) file.close();
+      this.files.clear();
+    });
   }
 
   readAll(): Promise<void> {
@@ -25,23 +31,39 @@ export class ShuffleReader {
   }
 
   async read({ buckets, maps }: ShufflePiece): Promise<void> {
-    const { program, gathered } = this;
+    const { gathered } = this;
     gathered.truncate();
     for (let bucket = buckets[0]; bucket < buckets[1]; bucket++) {
       for (let map = maps[0]; map < maps[1]; map++) {
-        const { buffers, blocks, starts } = this.outputs[map];
-        for (let block = starts[bucket]; block < starts[bucket + 1]; block += BLOCK_FIELDS) {
-          const buffer = buffers[blocks[block]];
-          const memory = typeof buffer === 'number' ? program.thread.slabs.bytesOf(buffer) : buffer;
-          const [start, length] = [blocks[block + 1], blocks[block + 2]];
-          const target = gathered.append(length);
-          copyInto(program.heap.u8, target, bytesOf(memory, start, start + length));
+        if (this.outputs[map].rows[bucket] === 0) continue;
+        for (const _ of this.gather(this.outputs[map], bucket)) {
           const pause = gathered.bytes >= GATHERED_BYTES && this.push();
           if (pause) await pause;
         }
       }
     }
     await this.push();
+  }
+
+  private *gather({ place, bytes }: MapOutput, bucket: number): Iterable<void> {
+    const { program, gathered, files } = this;
+    if ('path' in place) {
+      const file = files.get(place) ?? new MapFileReader(program.heap, place.path, bytes);
+      files.set(place, file);
+      yield* file.read(bucket, (length) => gathered.append(length));
+      return;
+    }
+    const { buffers, blocks, starts } = place;
+    for (let block = starts[bucket]; block < starts[bucket + 1]; block += BLOCK_FIELDS) {
+      const [start, length] = [blocks[block + 1], blocks[block + 2]];
+      const target = gathered.append(length);
+      copyInto(
+        program.heap.u8,
+        target,
+        bytesOf(program.thread.slabs.memoryOf(buffers[blocks[block]]), start, start + length),
+      );
+      yield;
+    }
   }
 
   private push(): Promise<void> | undefined {

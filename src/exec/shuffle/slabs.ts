@@ -1,8 +1,7 @@
-import { RiffleError } from '../../core/errors.js';
-
 export const SLAB_BYTES = 1 << 20;
 const MAX_SLABS = 1 << 18;
 const FREE = 0;
+const [MADE, IN_USE, FIRST_ID] = [0, 1, 2];
 
 export type SlabEntry = readonly [id: number, memory: SharedArrayBuffer];
 
@@ -17,7 +16,7 @@ export class SlabPool {
   private readonly entries: SlabEntry[] = [];
   private nextToTry = 0;
 
-  /** Entry 0 counts the slabs made; each other entry has that slab's owner. */
+  /** Two counts, and then each slab's owner. */
   constructor(readonly owners = new Int32Array(new SharedArrayBuffer(MAX_SLABS * 4))) {}
 
   get count(): number {
@@ -40,15 +39,24 @@ export class SlabPool {
     return this.known.get(id) as Buffer;
   }
 
-  acquire(owner: number): number {
+  memoryOf(buffer: number | Uint8Array): Uint8Array {
+    return typeof buffer === 'number' ? this.bytesOf(buffer) : buffer;
+  }
+
+  /** Undefined if the slabs in use, on all threads, would be more than `memory`. */
+  acquire(owner: number, memory: number): number | undefined {
     const { entries, owners } = this;
+    const allowed = Math.min(MAX_SLABS / 2, Math.floor(memory / SLAB_BYTES));
+    if (Atomics.add(owners, IN_USE, 1) >= allowed || Atomics.load(owners, MADE) >= MAX_SLABS - 4096) {
+      Atomics.sub(owners, IN_USE, 1);
+      return undefined;
+    }
     for (let tries = entries.length; tries > 0; tries--) {
       this.nextToTry = (this.nextToTry + 1) % entries.length;
       const [id] = entries[this.nextToTry];
       if (owners[id] === FREE && Atomics.compareExchange(owners, id, FREE, owner) === FREE) return id;
     }
-    const id = Atomics.add(owners, 0, 1) + 1;
-    if (id >= MAX_SLABS) throw new RiffleError('UNABLE_TO_ACQUIRE_MEMORY', 'The shuffle has no memory left.');
+    const id = FIRST_ID + Atomics.add(owners, MADE, 1);
     Atomics.store(owners, id, owner);
     this.learn([[id, new SharedArrayBuffer(SLAB_BYTES)]]);
     return id;
@@ -56,8 +64,10 @@ export class SlabPool {
 
   release(released: ReadonlySet<number>): void {
     const { owners } = this;
-    for (let id = Math.min(MAX_SLABS - 1, Atomics.load(owners, 0)); id > 0; id--) {
-      if (released.has(owners[id])) Atomics.store(owners, id, FREE);
+    for (let id = FIRST_ID + Atomics.load(owners, MADE) - 1; id >= FIRST_ID; id--) {
+      if (!released.has(owners[id])) continue;
+      Atomics.store(owners, id, FREE);
+      Atomics.sub(owners, IN_USE, 1);
     }
   }
 }

@@ -8,17 +8,18 @@ import type { Program } from '../compiler/program.js';
 import type { Row } from '../compiler/row.js';
 import { KeptValues } from '../compiler/row-layout.js';
 import { NormalizedKey } from '../compiler/sort-key.js';
-import { ENTRY_BYTES, KEY_OFFSET } from '../operators/sort/sorter.js';
+import { ENTRY_BYTES, KEY_OFFSET } from '../operators/sort/entries.js';
 import { type RowSchema, sumOver } from '../shuffle/map-output.js';
 import { ShuffleWriter } from '../shuffle/writer.js';
-import type { KeyWords, Routing } from '../stage.js';
+import type { KeyWords, Routing, ShuffleSink } from '../stage.js';
 import { FrequentKeys } from './frequent-keys.js';
 import type { RunTask } from './sink.js';
 
-export function compileShuffleSink(pipelines: Pipelines, routing: Routing, buckets: number): RunTask {
+export function compileShuffleSink(pipelines: Pipelines, sink: ShuffleSink): RunTask {
+  const { routing, buckets } = sink;
   const { program } = pipelines;
   const { root } = program.stage;
-  const writer = new ShuffleWriter(program, buckets);
+  const writer = new ShuffleWriter(program, sink);
   const frequent = program.stage.counted ? new FrequentKeys(program) : undefined;
   let schema!: RowSchema;
   const run = pipelines.produce(root, (row) => {

@@ -15,7 +15,7 @@ export function compileSink(pipelines: Pipelines): RunTask {
     case 'write':
       return compileWriteSink(pipelines, sink.spec);
     case 'shuffle':
-      return compileShuffleSink(pipelines, sink.routing, sink.buckets);
+      return compileShuffleSink(pipelines, sink);
     case 'sample':
       return compileSampleSink(pipelines, sink.keys, sink.wanted);
   }

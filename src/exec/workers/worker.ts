@@ -1,8 +1,10 @@
 /** A worker thread's entry point. It runs one job at a time. */
+
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { RiffleError } from '../../core/errors.js';
 import { encodeColumn } from '../cache/encode-column.js';
 import { SlabPool } from '../shuffle/slabs.js';
+import { taskMemory } from '../spill/budget.js';
 import type { Stage, TaskHost } from '../stage.js';
 import { explained, StageRunner } from '../stage-runner.js';
 import { ThreadResources } from '../thread.js';
@@ -45,6 +47,10 @@ const hostFor = (owner: number): TaskHost => ({
 function run(job: Job): unknown {
   if (job.kind === 'encode') return encodeColumn(thread.heap, job.column, checkpoint);
   if (!runners.has(job.stageId)) runners.set(job.stageId, new StageRunner(thread, job.stage as Stage));
+  // Other stages are compiled again if they come back.
+  if (thread.heap.usedBytes > taskMemory((runners.get(job.stageId) as StageRunner).stage.settings) / 2) {
+    for (const [id, runner] of runners) if (id !== job.stageId) runner.dispose();
+  }
   return runners.get(job.stageId)?.run(job.task, hostFor(job.owner));
 }
 

@@ -1,7 +1,9 @@
 /** Temporary copies of what cannot be read at any offset: compressed files, other encodings, pipes. */
-import { existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+
+import { existsSync, rmSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { makeFolder, reserveFolder } from '../../core/temporary.js';
 import type { FileRef } from '../format.js';
 import { systemFailure } from './errors.js';
 import { localFile } from './local-file.js';
@@ -19,17 +21,10 @@ const copies = new Map<string, { readonly version: string; readonly file: FileRe
 let count = 0;
 
 function folderIn(tempDir: string): string {
-  const known = folders.get(tempDir);
-  if (known && existsSync(known)) return known;
-  if (folders.size === 0) process.once('exit', removeFolders);
-  mkdirSync(tempDir, { recursive: true });
-  const folder = mkdtempSync(join(tempDir, 'riffle-files-'));
+  const folder = folders.get(tempDir) ?? reserveFolder(tempDir);
   folders.set(tempDir, folder);
+  makeFolder(folder);
   return folder;
-}
-
-function removeFolders(): void {
-  for (const folder of folders.values()) rmSync(folder, { recursive: true, force: true });
 }
 
 /** Stores a stream in a file that lasts until the process ends. */

@@ -5,7 +5,7 @@ import { compileAll, compileExpression } from '../../compiler/expressions.js';
 import type { Pipelines } from '../../compiler/pipeline.js';
 import type { Program } from '../../compiler/program.js';
 import { type Consume, eachUnit, Row, type Run } from '../../compiler/row.js';
-import type { Unit } from '../../stage.js';
+import { type KeyedInput, produceKeyed, Spool } from '../../spill/spool.js';
 import { Accumulators, type Reader } from './accumulators.js';
 import { type Aggregation, compiledAggregate } from './aggregates.js';
 import { DirectTable, GroupKeys, type GroupTable, SingleGroup } from './group-table.js';
@@ -21,6 +21,9 @@ const MAX_DIRECT_BYTES = 16 * 2 ** 20;
 const TRIAL_GROUPS = 65_536;
 const WORTHWHILE_ROWS_PER_GROUP = 1.1;
 const MAX_PARTIAL_BYTES = 32 * 2 ** 20;
+
+/** The most that a hash table's directory takes for each group. */
+const DIRECTORY_BYTES = 32;
 
 export interface AggregateInput {
   readonly args: readonly Datum[];
@@ -97,10 +100,9 @@ export function produceAggregate(pipelines: Pipelines, plan: HashAggregate, cons
   let readers!: Reader<Datum[]>[];
   let maxRows!: number;
 
-  const fill = pipelines.produce(plan.child, (row) => {
+  const take = (row: Row, keyDatums: Datum[]): void => {
     maxRows = row.maxRows;
     const runs = partial ? program.stage.taskCount : program.stage.unitCount;
-    const keyDatums = keys.map(({ expression }) => compileExpression(program, expression, row));
     table = chooseTable(program, keyDatums, {
       expectedRows: Math.min(maxRows, plan.child.estimatedRows) / runs,
       stateBytes: 8 + aggregates.length * 8,
@@ -109,7 +111,12 @@ export function produceAggregate(pipelines: Pipelines, plan: HashAggregate, cons
     const scope = { state: table.state, entry: table.entry, maxRows, mayBeEmpty: keys.length === 0 };
     const accumulators = new Accumulators(program, scope);
     readers = aggregates.map((call) => accumulate(accumulators, call, mode, row));
-  });
+  };
+  const keysOf = (row: Row): Datum[] => keys.map(({ expression }) => compileExpression(program, expression, row));
+  const input: KeyedInput = { child: plan.child, keysOf, consume: take };
+  const source = program.stage.spooled.has(plan.id)
+    ? new Spool(pipelines, plan.id, input)
+    : produceKeyed(pipelines, input);
 
   table.seal((entry, keyDatums) => {
     const keyColumns = keys.map(({ column }) => column);
@@ -118,10 +125,18 @@ export function produceAggregate(pipelines: Pipelines, plan: HashAggregate, cons
     consume(Row.of(keyColumns, keyDatums, maxGroups).with(new Row(results, maxGroups)));
   });
 
-  const aggregate = async (units: readonly Unit[]): Promise<void> => {
+  const aggregate = async (fill: () => Promise<void>): Promise<void> => {
     table.reset();
-    await fill(units);
+    await fill();
     for (const _ of table.drain()) await program.task.host.pause();
   };
-  return partial ? aggregate : eachUnit(aggregate);
+  if (source instanceof Spool) {
+    return eachUnit(async (units) => {
+      await source.fill(units);
+      for (const range of source.ranges(table.state.bytes + DIRECTORY_BYTES))
+        await aggregate(() => source.replay(range));
+    });
+  }
+  const run: Run = (units) => aggregate(() => source(units));
+  return partial ? run : eachUnit(run);
 }

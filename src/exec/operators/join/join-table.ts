@@ -29,7 +29,6 @@ export interface JoinTableOptions {
  */
 export class JoinTable {
   readonly rowCount: Cell;
-  readonly nullKeyCount: Cell;
   readonly rows: ChunkStore;
   readonly kept: KeptValues;
   private readonly arena: Arena;
@@ -52,7 +51,6 @@ export class JoinTable {
   ) {
     const { fn } = program;
     this.rowCount = program.cell();
-    this.nullKeyCount = program.cell();
     this.last = program.cell();
     this.slots = program.cell();
     this.slotCount = program.cell();
@@ -63,7 +61,6 @@ export class JoinTable {
     this.kept = new KeptValues(program, [...keys, ...row.datums], options.marked ? 5 : 4);
 
     const unmatchable = this.unmatchable(keys);
-    if (unmatchable) fn.increase(this.nullKeyCount, unmatchable);
     fn.if(options.marked ? undefined : unmatchable?.not(), () => {
       const address = this.kept.keep((size) => this.rows.emitAppend(size));
       if (options.marked) fn.set(this.matchedFlag(address), 0);
@@ -90,7 +87,7 @@ export class JoinTable {
   }
 
   /** Whether a key is NULL where NULL matches nothing. */
-  unmatchable(keys: readonly Datum[]): Expr | undefined {
+  private unmatchable(keys: readonly Datum[]): Expr | undefined {
     return eitherNull(...keys.map(({ isNull }, index) => (this.options.nullSafe[index] ? undefined : isNull)));
   }
 
@@ -180,7 +177,7 @@ export class JoinTable {
     this.rows.clear();
     this.arena.release();
     this.bounds.reset();
-    for (const cell of [this.rowCount, this.nullKeyCount, this.last]) cell.current = 0;
+    for (const cell of [this.rowCount, this.last]) cell.current = 0;
   }
 
   /** Makes the added rows findable. */

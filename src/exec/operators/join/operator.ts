@@ -4,11 +4,13 @@ import { columnsOf } from '../../../logical/expressions.js';
 import type { Join } from '../../../physical/plan.js';
 import { keepsUnmatched, otherSide, type Side } from '../../../physical/plans.js';
 import type { Expr } from '../../../wasm/expr.js';
+import type { Cell } from '../../compiler/cell.js';
 import { compileExpression } from '../../compiler/expressions.js';
 import { Confluence } from '../../compiler/merge.js';
 import type { Pipelines } from '../../compiler/pipeline.js';
 import type { Program, Routine } from '../../compiler/program.js';
 import { type Consume, eachUnit, Row, type Run } from '../../compiler/row.js';
+import { type KeyedInput, produceKeyed, Spool } from '../../spill/spool.js';
 import { JoinTable } from './join-table.js';
 import { Probe } from './probe.js';
 
@@ -21,17 +23,24 @@ export function produceJoin(pipelines: Pipelines, plan: Join, consumeOutput: Con
   const probeSide = otherSide(buildSide);
   const marked = keepsUnmatched(plan, buildSide) || (testsOnly(plan) && buildSide === 'left');
   const consume: Consume = (row) => consumeOutput(row.select(plan.output));
-  const keysOf = (side: Side, row: Row): Datum[] => keys.map((key) => compileExpression(program, key[side], row));
+  const sideOf = (side: Side, take: KeyedInput['consume'], observe?: (keys: Datum[]) => void): Run | Spool => {
+    const keysOf = (row: Row): Datum[] => {
+      const datums = keys.map((key) => compileExpression(program, key[side], row));
+      observe?.(datums);
+      return datums;
+    };
+    const input = { child: plan[side], keysOf, consume: take };
+    return program.stage.spooled.has(plan.id) ? new Spool(pipelines, plan.id, input) : produceKeyed(pipelines, input);
+  };
 
   let table!: JoinTable;
-  const fill = pipelines.produce(plan[buildSide], (row) => {
+  const addRow = (row: Row, buildKeys: Datum[]): void => {
     const needed = new Set([...plan.output.map(({ id }) => id), ...(condition ? columnsOf(condition).keys() : [])]);
     const payload = row.select(plan[buildSide].output.filter(({ id }) => needed.has(id)));
-    table = new JoinTable(program, payload, keysOf(buildSide, row), {
-      marked,
-      nullSafe: keys.map((key) => key.nullSafe),
-    });
-  });
+    table = new JoinTable(program, payload, buildKeys, { marked, nullSafe: keys.map((key) => key.nullSafe) });
+  };
+  const nulls = plan.nullAware ? new NullAwareness(program) : undefined;
+  const build = sideOf(buildSide, addRow, nulls?.emitObserve);
 
   // An outer join that keeps its build rows gives rows from two loops: the probe's, and one over the unmatched.
   const confluence = marked && !testsOnly(plan) ? new Confluence(program, plan.output) : undefined;
@@ -40,14 +49,13 @@ export function produceJoin(pipelines: Pipelines, plan: Join, consumeOutput: Con
       plan.output.map((column) => row.get(column)),
       row.maxRows,
     );
-  const probeAll = pipelines.produce(plan[probeSide], (row) => {
-    const probeKeys = keysOf(probeSide, row);
+  const probing = sideOf(probeSide, (row, probeKeys) => {
     const probe = new Probe(program, table, row, probeKeys, condition);
     if (!testsOnly(plan)) emitPairs(program, plan, { probe, table, marked }, confluence ? send : consume);
     else if (marked) probe.markMatches();
     else {
       const matched = probe.nextMatch().ne(0);
-      const mayMatch = plan.nullAware ? matched.or(matchesByNull(table, table.unmatchable(probeKeys))) : matched;
+      const mayMatch = nulls ? matched.or(nulls.mayMatch(probeKeys)) : matched;
       emitTested(program, plan, row, mayMatch, consume);
     }
   });
@@ -68,24 +76,78 @@ export function produceJoin(pipelines: Pipelines, plan: Join, consumeOutput: Con
     confluence?.flowInto(consume);
   }
 
+  const probeTable = async (probe: () => Promise<void>): Promise<void> => {
+    if (table.rowCount.current > 0 || keepsUnmatched(plan, probeSide)) await probe();
+    if (leftovers) await table.rows.scan(leftovers);
+  };
+  if (build instanceof Spool || probing instanceof Spool) {
+    return joinSpooled(program, plan, { table, build: build as Spool, probing: probing as Spool, probeTable });
+  }
   let built = false;
   const join: Run = async (units) => {
     if (!built) {
       table.clear();
-      await fill(units);
+      await build(units);
       table.link();
       built = plan.strategy === 'broadcast';
     }
-    if (table.rowCount.current > 0 || keepsUnmatched(plan, probeSide)) await probeAll(units);
-    if (leftovers) await table.rows.scan(leftovers);
+    await probeTable(() => probing(units));
   };
   return plan.strategy === 'broadcast' ? join : eachUnit(join);
 }
 
-/** NOT IN: a NULL on either side might be equal to anything on the other. */
-function matchesByNull(table: JoinTable, probeIsNull: Expr | undefined): Expr {
-  const buildHasNull = table.nullKeyCount.ne(0);
-  return probeIsNull ? buildHasNull.or(probeIsNull.and(table.rowCount.ne(0))) : buildHasNull;
+interface SpooledJoin {
+  readonly table: JoinTable;
+  readonly build: Spool;
+  readonly probing: Spool;
+  readonly probeTable: (probe: () => Promise<void>) => Promise<void>;
+}
+
+/** What a table takes for each row besides the row: its link and its share of the slots. */
+const TABLE_BYTES = 20;
+
+/**
+ * Joins a few buckets at a time. One that is still too large, because of a single key or of no key at all, is built in
+ * parts, unless a probe row's result depends on all its matches together.
+ */
+function joinSpooled(program: Program, plan: Join, { table, build, probing, probeTable }: SpooledJoin): Run {
+  const divisible = !keepsUnmatched(plan, otherSide(plan.build)) && !(testsOnly(plan) && plan.build === 'right');
+  return eachUnit(async (units) => {
+    await build.fill(units);
+    await probing.fill(units);
+    table.clear();
+    for (const range of build.ranges(TABLE_BYTES)) {
+      const joinPart = async (): Promise<void> => {
+        table.link();
+        await probeTable(() => probing.replay(range));
+        table.clear();
+      };
+      await build.replay(range, () =>
+        divisible && table.rows.allocatedBytes > program.taskMemory / 2 ? joinPart() : undefined,
+      );
+      await joinPart();
+    }
+  });
+}
+
+/** NOT IN: a NULL on either side might be equal to anything on the other. The build side is always the whole of it. */
+class NullAwareness {
+  private readonly hasRow: Cell;
+  private readonly hasNull: Cell;
+
+  constructor(private readonly program: Program) {
+    this.hasRow = program.cell();
+    this.hasNull = program.cell();
+  }
+
+  readonly emitObserve = ([{ isNull }]: Datum[]): void => {
+    this.program.fn.set(this.hasRow, 1);
+    if (isNull) this.program.fn.set(this.hasNull, this.hasNull.or(isNull));
+  };
+
+  mayMatch([{ isNull }]: Datum[]): Expr {
+    return isNull ? this.hasNull.or(isNull.and(this.hasRow)) : this.hasNull;
+  }
 }
 
 function emitTested({ fn }: Program, { type, mark }: Join, row: Row, matched: Expr, consume: Consume): void {

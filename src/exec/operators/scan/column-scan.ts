@@ -7,7 +7,7 @@ import type { Program, Routine } from '../../compiler/program.js';
 import { type Consume, Row } from '../../compiler/row.js';
 import { ArrayStore } from '../../compiler/stores.js';
 import { loadValue } from '../../compiler/value-format.js';
-import type { ColumnFormat, Input, MemoryPiece, Source, StoredVector } from '../../stage.js';
+import type { ColumnFormat, Input, Source, StoredBatch, StoredVector } from '../../stage.js';
 
 /** Where one column of the current batch is, as in `HeapColumn`. */
 class ScannedColumn {
@@ -86,7 +86,7 @@ export class ColumnScan {
   }
 
   /** Copies the rows into the heap, a batch at a time, so that each batch stays in the processor's cache. */
-  async pushStored({ batch, start, end }: MemoryPiece, batchRows: number): Promise<void> {
+  async pushStored(batch: StoredBatch, start: number, end: number, batchRows: number): Promise<void> {
     for (let first = start; first < end; first += batchRows) {
       const last = Math.min(end, first + batchRows);
       this.copyIn(batch.columns, first, last);

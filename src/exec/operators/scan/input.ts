@@ -1,15 +1,26 @@
 /** The loops at the bottom of a stage, over each kind of input. */
+
 import { MAX_HEAP_BATCH_ROWS } from '../../../core/memory/heap-batch.js';
 
 import type { Split } from '../../../formats/contract.js';
 import { formats } from '../../../formats/index.js';
+import { isOnDisk, loadBatch } from '../../cache/disk-cache.js';
 import { constantWord } from '../../compiler/constants.js';
 import type { Pipelines } from '../../compiler/pipeline.js';
 import type { Program } from '../../compiler/program.js';
 import { type Consume, Row, type Run } from '../../compiler/row.js';
 import { RowLayout } from '../../compiler/row-layout.js';
 import { ShuffleReader } from '../../shuffle/reader.js';
-import type { Input, MemoryPiece, Piece, RangePiece, ShufflePiece, ShuffleSource, Source } from '../../stage.js';
+import type {
+  Input,
+  MemoryPiece,
+  Piece,
+  RangePiece,
+  ShufflePiece,
+  ShuffleSource,
+  Source,
+  StoredBatch,
+} from '../../stage.js';
 import { ColumnScan } from './column-scan.js';
 
 type InputOf<Kind extends Source['kind']> = Input<Extract<Source, { kind: Kind }>>;
@@ -41,7 +52,10 @@ const batchRowsOf = ({ stage }: Program): number => Math.min(stage.settings.batc
 
 function produceMemory(program: Program, input: InputOf<'memory'>, consume: Consume): Run {
   const scan = new ColumnScan(program, input, consume);
-  return forEachPiece<MemoryPiece>(program, input, (piece) => scan.pushStored(piece, batchRowsOf(program)));
+  return forEachPiece<MemoryPiece>(program, input, ({ batch, start, end }) => {
+    const loaded = isOnDisk(batch) ? loadBatch(program.heap, batch) : (batch as StoredBatch);
+    return scan.pushStored(loaded, start, end, batchRowsOf(program));
+  });
 }
 
 function produceFile({ program, scanFilters }: Pipelines, input: InputOf<'file'>, consume: Consume): Run {
@@ -62,7 +76,7 @@ function produceFile({ program, scanFilters }: Pipelines, input: InputOf<'file'>
       for (; !next.done; next = await batches.next()) {
         const batch = next.value;
         if ('heapColumns' in batch) scan.pushDecoded(batch);
-        else await scan.pushStored({ batch, start: 0, end: batch.rowCount }, batchRows);
+        else await scan.pushStored(batch, 0, batch.rowCount, batchRows);
         await host.pause();
       }
       scanReports.set(input.id, [...(scanReports.get(input.id) ?? []), next.value]);

@@ -2,20 +2,21 @@ import type { Sort, TopK } from '../../../physical/plan.js';
 import type { Pipelines } from '../../compiler/pipeline.js';
 import { type Consume, eachUnit, type Run } from '../../compiler/row.js';
 import { NormalizedKey } from '../../compiler/sort-key.js';
-import { ENTRY_BYTES, Sorter } from './sorter.js';
+import { ENTRY_BYTES } from './entries.js';
+import { Sorter } from './sorter.js';
 
-export function produceSort(pipelines: Pipelines, { child, keys }: Sort, consume: Consume): Run {
+export function produceSort(pipelines: Pipelines, { id, child, keys }: Sort, consume: Consume): Run {
   const { program } = pipelines;
   let sorter!: Sorter;
   const fill = pipelines.produce(child, (row) => {
     sorter = new Sorter(program, row.select(child.output), new NormalizedKey(program, keys, row));
+    sorter.spillWhenFull(id);
   });
   sorter.flowInto(consume);
   return eachUnit(async (units) => {
     sorter.clear();
     await fill(units);
-    sorter.sort();
-    await sorter.drain();
+    await sorter.sortAndDrain();
   });
 }
 

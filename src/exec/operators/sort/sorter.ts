@@ -6,15 +6,13 @@ import { KeptValues } from '../../compiler/row-layout.js';
 import type { NormalizedKey } from '../../compiler/sort-key.js';
 import { ArrayStore, ChunkStore } from '../../compiler/stores.js';
 import { engineKernel } from '../../kernel.js';
+import { ENTRY_BYTES, KEY_OFFSET, ROW_OFFSET } from './entries.js';
+import { SortedRuns } from './runs.js';
 
-/** An entry is a word of the key, the row's address and the whole key's address: see `kernels/engine/sort.ts`. */
-export const ENTRY_BYTES = 16;
-const ROW_OFFSET = 8;
-export const KEY_OFFSET = 12;
 const COUNTER_BYTES = 32 * 8192;
 const DRAIN_BYTES = 4096 * ENTRY_BYTES;
 
-/** Holds rows in memory and gives them back in the order of their normalised keys. */
+/** Holds rows and gives them back in the order of their normalised keys. */
 export class Sorter {
   readonly entries: ArrayStore;
   /** Each row, after its whole key if that is more than one word. */
@@ -22,12 +20,13 @@ export class Sorter {
   private readonly workspace: Arena;
   private readonly kept: KeptValues;
   private drainer!: Routine;
+  private runs?: SortedRuns;
 
   /** Writes the code that adds the current row. */
   constructor(
     private readonly program: Program,
     private readonly row: Row,
-    key: NormalizedKey,
+    private readonly key: NormalizedKey,
   ) {
     const { fn } = program;
     this.entries = new ArrayStore(program);
@@ -49,6 +48,42 @@ export class Sorter {
       return end;
     });
     fn.set(at('i32', entry, ROW_OFFSET), address);
+  }
+
+  /** Writes the code that, after a row was added, moves all of them to disk if they take too much memory. */
+  spillWhenFull(nodeId: number): void {
+    const { program, entries, records } = this;
+    const full = program.cell();
+    const runs = new SortedRuns(program, nodeId, this.kept, !this.key.isOneWord);
+    this.runs = runs;
+    entries.onGrow = records.onGrow = () => {
+      // Entries need room to double, and as much again to be sorted.
+      if (records.allocatedBytes + entries.bytes * 3 > program.taskMemory / 2) full.current = 1;
+    };
+    const spill = (): void => {
+      full.current = 0;
+      this.spill(runs);
+    };
+    program.fn.if(full, () => program.fn.run(program.host('spillRun', spill)));
+  }
+
+  private spill(runs: SortedRuns): void {
+    const { entries } = this;
+    this.sort();
+    runs.add(entries.start.current, entries.start.current + entries.bytes);
+    this.records.clear();
+    entries.truncate();
+  }
+
+  /** Gives every row that was added, in order. */
+  async sortAndDrain(): Promise<void> {
+    const { runs } = this;
+    const spilled = runs && !runs.isEmpty;
+    if (spilled) this.spill(runs);
+    for (const _ of spilled ? runs.merge(this.entries) : [undefined]) {
+      this.sort();
+      await this.drain();
+    }
   }
 
   get count(): number {
@@ -122,6 +157,7 @@ export class Sorter {
   }
 
   clear(): void {
+    this.runs?.clear();
     this.records.clear();
     this.entries.truncate();
   }

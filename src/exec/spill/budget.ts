@@ -1,0 +1,22 @@
+/** How `memoryLimit` is shared out: half for the tasks' operators, and 40% for shuffled and cached rows. */
+import type { Settings } from '../../core/settings.js';
+
+const MEGABYTE = 2 ** 20;
+/** A heap has 2 GiB, and a table that doubles needs room for both copies. */
+const MOST_TASK_BYTES = 768 * MEGABYTE;
+/** For what cannot spill: readers' buffers, open pages, the current batch. */
+const HEAP_ALLOWANCE = 96 * MEGABYTE;
+
+const threadShare = ({ memoryLimit, workers }: Settings): number => memoryLimit / 2 / Math.max(1, workers);
+
+/** What one task's operators may hold before they spill. */
+export const taskMemory = (settings: Settings): number => Math.min(MOST_TASK_BYTES, threadShare(settings));
+
+/** A task whose heap would pass this fails. */
+export const heapLimit = (settings: Settings): number => threadShare(settings) + HEAP_ALLOWANCE;
+
+export const cacheMemory = ({ memoryLimit }: Settings, cachedBytes: number): number => memoryLimit * 0.4 - cachedBytes;
+
+/** Shuffles get what the caches leave, and never less than a tenth. */
+export const shuffleMemory = (settings: Settings, cachedBytes: number): number =>
+  Math.max(settings.memoryLimit * 0.1, cacheMemory(settings, cachedBytes));
