@@ -35,11 +35,13 @@ export async function checkAnswer(session: Session, duckdb: DuckDBConnection, sq
   // Rows that tie, or have no order, may come either way.
   for (const rows of [ours, theirs]) rows.sort(byExactCellsFirst(types));
   const at = ours.findIndex((row, index) => !same(row, theirs[index]));
-  if (at >= 0) throw new Error(`Riffle gave ${JSON.stringify(ours[at])} where DuckDB gave ${JSON.stringify(theirs[at])}.`);
+  if (at >= 0)
+    throw new Error(`Riffle gave ${JSON.stringify(ours[at])} where DuckDB gave ${JSON.stringify(theirs[at])}.`);
 }
 
 function isClose(left: Cell, right: Cell, slack: number): boolean {
-  if (typeof left !== 'number' || typeof right !== 'number' || Object.is(left, right)) return left === right || Object.is(left, right);
+  if (typeof left !== 'number' || typeof right !== 'number' || Object.is(left, right))
+    return left === right || Object.is(left, right);
   return Math.abs(left - right) <= slack * 0.51 + Math.abs(right) * RELATIVE_TOLERANCE;
 }
 
@@ -60,7 +62,10 @@ async function checkDigest(session: Session, duckdb: DuckDBConnection, sql: stri
     const path = join(folder, 'answer.parquet');
     const frame = session.sql(sql);
     await frame.write.parquet(path);
-    const fields = (await frame.schema()).map(({ type }, at) => ({ name: `c${at}`, inexact: /^(decimal|double|float)/.test(type) }));
+    const fields = (await frame.schema()).map(({ type }, at) => ({
+      name: `c${at}`,
+      inexact: /^(decimal|double|float)/.test(type),
+    }));
     const keys = fields.filter(({ inexact }) => !inexact).map(({ name }) => `${name}::VARCHAR`);
     const weight = `(hash(${[...keys, 0]}) % 1000003)::DOUBLE`;
     const sums = fields.filter(({ inexact }) => inexact).map(({ name }) => `fsum(${name} * ${weight})`);
@@ -69,7 +74,8 @@ async function checkDigest(session: Session, duckdb: DuckDBConnection, sql: stri
       return (await (await duckdb.run(query)).getRows())[0].map(Number);
     };
     const [ours, theirs] = [await digest(`FROM ${sqlString(path)}`), await digest(forDuckDB(sql))];
-    if (!ours.every((sum, at) => Math.abs(sum - theirs[at]) <= Math.abs(sum) * 1e-12)) throw new Error(`The digests differ: ${ours} and ${theirs}.`);
+    if (!ours.every((sum, at) => Math.abs(sum - theirs[at]) <= Math.abs(sum) * 1e-12))
+      throw new Error(`The digests differ: ${ours} and ${theirs}.`);
     if (ordered) await checkOrder(duckdb, path, sql.slice(sql.toUpperCase().lastIndexOf('ORDER BY')));
   } finally {
     rmSync(folder, { recursive: true });
@@ -78,6 +84,8 @@ async function checkDigest(session: Session, duckdb: DuckDBConnection, sql: stri
 
 async function checkOrder(duckdb: DuckDBConnection, path: string, orderBy: string): Promise<void> {
   const ranked = `SELECT file_row_number, row_number() OVER (${orderBy}, file_row_number) - 1 AS place FROM read_parquet(${sqlString(path)}, file_row_number = true)`;
-  const [[misplaced]] = await (await duckdb.run(`SELECT count(*) FROM (${ranked}) WHERE place <> file_row_number`)).getRows();
+  const [[misplaced]] = await (
+    await duckdb.run(`SELECT count(*) FROM (${ranked}) WHERE place <> file_row_number`)
+  ).getRows();
   if (misplaced !== 0n) throw new Error(`${misplaced} rows are out of order.`);
 }

@@ -5,7 +5,9 @@ import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 export const THREADS = Number(process.env.BENCH_THREADS ?? Math.min(2, availableParallelism()));
 
 /** The built package, as users get it. */
-export const riffle: typeof import('../src/api/index.js') = await import(new URL('../dist/index.js', import.meta.url).href);
+export const riffle: typeof import('../src/api/index.js') = await import(
+  new URL('../dist/index.js', import.meta.url).href
+);
 
 export async function connectDuckDB(threads = THREADS): Promise<{ connection: DuckDBConnection; close(): void }> {
   const instance = await DuckDBInstance.create(':memory:', { threads: String(threads) });
@@ -66,13 +68,17 @@ export const ratioOf = ({ ours, theirs }: Comparison): number => ours.median / t
 const milliseconds = (time: number): string => `${time.toFixed(1).padStart(9)} ms`;
 
 export function printHeading(title: string, peer = 'DuckDB'): void {
-  console.log(`\n${title}, ${THREADS} threads\n${'query'.padEnd(14)}${'Riffle'.padStart(12)}${peer.padStart(12)}   ratio${'first run'.padStart(12)}`);
+  console.log(
+    `\n${title}, ${THREADS} threads\n${'query'.padEnd(14)}${'Riffle'.padStart(12)}${peer.padStart(12)}   ratio${'first run'.padStart(12)}`,
+  );
 }
 
 export function printComparison(comparison: Comparison): void {
   const { name, ours, theirs } = comparison;
   const ratio = ratioOf(comparison).toFixed(2).padStart(8);
-  console.log(`${name.padEnd(14)}${milliseconds(ours.median)}${milliseconds(theirs.median)}${ratio}${milliseconds(ours.first)}`);
+  console.log(
+    `${name.padEnd(14)}${milliseconds(ours.median)}${milliseconds(theirs.median)}${ratio}${milliseconds(ours.first)}`,
+  );
 }
 
 export function printSummary(comparisons: readonly Comparison[]): void {

@@ -2,7 +2,16 @@
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { checkAnswer, forDuckDB } from './answers.js';
-import { type Comparison, connectDuckDB, printComparison, printHeading, printSummary, riffle, THREADS, timeInTurn } from './harness.js';
+import {
+  type Comparison,
+  connectDuckDB,
+  printComparison,
+  printHeading,
+  printSummary,
+  riffle,
+  THREADS,
+  timeInTurn,
+} from './harness.js';
 import { loadDuckDB, loadRiffle, WORKLOADS, type Workload } from './workloads.js';
 
 const { values: flags, positionals } = parseArgs({
@@ -19,7 +28,10 @@ async function compare(workload: Workload): Promise<Comparison[]> {
   const comparisons: Comparison[] = [];
   for (const [name, sql] of workload.queries()) {
     if (flags.only && !flags.only.split(',').includes(name)) continue;
-    const [ours, theirs] = await timeInTurn([() => session.sql(sql).toArrow(), () => connection.run(forDuckDB(sql))], Number(flags.runs));
+    const [ours, theirs] = await timeInTurn(
+      [() => session.sql(sql).toArrow(), () => connection.run(forDuckDB(sql))],
+      Number(flags.runs),
+    );
     comparisons.push({ name, ours, theirs });
     printComparison({ name, ours, theirs });
     await checkAnswer(session, connection, sql).catch((error) => {

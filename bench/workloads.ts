@@ -20,7 +20,9 @@ const SHARED = fileURLToPath(new URL('../../shared/workloads', import.meta.url))
 function queriesIn(folder: string): Map<string, string> {
   const files = readdirSync(folder).filter((file) => /^[^.]+\.sql$/.test(file));
   files.sort((left, right) => left.localeCompare(right, 'en', { numeric: true }));
-  return new Map(files.map((file) => [basename(file, '.sql'), readFileSync(join(folder, file), 'utf8').trim().replace(/;$/, '')]));
+  return new Map(
+    files.map((file) => [basename(file, '.sql'), readFileSync(join(folder, file), 'utf8').trim().replace(/;$/, '')]),
+  );
 }
 
 export const tpc = (suite: 'tpch' | 'tpcds', scale: number, cached: boolean): Workload => ({

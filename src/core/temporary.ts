@@ -5,7 +5,6 @@ import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 
 const live = new Set<string>();
-const swept = new Set<string>();
 let prefix: string | undefined;
 
 /** A process id means something only on its own host, and containers may share a folder. */
@@ -52,9 +51,8 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Removes what killed processes left, once for each folder. */
+/** Removes what killed processes left. */
 export function sweepAbandoned(tempDir: string): void {
-  if (swept.size === swept.add(tempDir).size) return;
   let names: string[];
   try {
     names = readdirSync(tempDir);

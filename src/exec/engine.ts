@@ -154,7 +154,7 @@ export class LocalEngine implements Engine {
     const onAbort = (): void => stop.abort(cancelled(signal?.reason));
     signal?.addEventListener('abort', onAbort);
     setMaxListeners(0, stop.signal);
-    sweepAbandoned(settings.tempDir);
+    if (!this.pool) sweepAbandoned(settings.tempDir);
     this.pool ??= new WorkerPool();
     const { pool } = this;
     pool.size = settings.workers;

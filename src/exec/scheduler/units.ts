@@ -109,7 +109,7 @@ export class Division {
     const probeId = join?.[otherSide(join.build)].id ?? -1;
     const split = this.feeds.get(probeId)?.partitions?.split;
     if (!join || !split) return shares;
-    const sizes = shares.map(rowsOf).sort((left, right) => left - right);
+    const sizes = shares.map((share) => (share.get(probeId) as Portion).rows).sort((left, right) => left - right);
     const fair = Math.max(this.settings.taskRows, sizes.reduce((sum, rows) => sum + rows, 0) / maxTasks(this.settings));
     return shares.flatMap((share) => {
       const probe = share.get(probeId) as Portion;

@@ -19,6 +19,8 @@ export class BucketPages {
   private readonly table: Cell;
   private readonly arena: Arena;
   private readonly pageBytes: number;
+  /** At most one bucket has a page that was enlarged for a long row. */
+  private enlarged?: number;
 
   constructor(
     private readonly program: Program,
@@ -46,6 +48,7 @@ export class BucketPages {
 
   begin(): void {
     this.arena.release();
+    this.enlarged = undefined;
     this.table.current = this.arena.allocateZeroed(this.buckets * BUCKET_BYTES);
     this.rows = new Float64Array(this.buckets);
     this.bytes = new Float64Array(this.buckets);
@@ -74,10 +77,22 @@ export class BucketPages {
     this.flush(bucket);
     const record = this.recordOf(bucket);
     if (heap.i32[record + LIMIT] - heap.i32[record + START] >= rowBytes) return;
-    this.arena.free(heap.i32[record + START]);
+    this.dropPage(bucket);
+    if (rowBytes > this.pageBytes) {
+      if (this.enlarged !== undefined) this.dropPage(this.enlarged);
+      this.enlarged = bucket;
+    }
     const size = Math.max(this.pageBytes, rowBytes);
     const start = this.arena.allocate(size);
     heap.i32.set([start, start, start + size], record);
+  }
+
+  private dropPage(bucket: number): void {
+    this.flush(bucket);
+    const { i32 } = this.program.heap;
+    const record = this.recordOf(bucket);
+    this.arena.free(i32[record + START]);
+    i32.fill(0, record, record + ROWS);
   }
 
   private flush(bucket: number): void {

@@ -81,6 +81,7 @@ const PAGE_SHIFT = 8;
 const PAGE_ROWS = 1 << PAGE_SHIFT;
 /** Each end of each frame moves forward through the pages, so a few loaded ones are enough. */
 const LOADED_PAGES = 64;
+const LEAST_LOADED_PAGES = 8;
 const MOST_ROWS = 2 ** 30;
 
 /** A page is its entries and then its rows. The first pages stay in memory, and the rest are read back on demand. */
@@ -204,7 +205,7 @@ export class PagedRows implements HeldRows {
     const { heap } = this.program;
     this.program.task.host.checkpoint();
     for (const old of loaded) {
-      if (loaded.size < LOADED_PAGES) break;
+      if (loaded.size < (arena.bytes > this.program.taskMemory / 2 ? LEAST_LOADED_PAGES : LOADED_PAGES)) break;
       if (old === this.currentPage.current) continue;
       arena.free(heap.i32[this.slotOf(old)]);
       heap.i32[this.slotOf(old)] = 0;
