@@ -24,6 +24,31 @@ function copyUnescaped(from: usize, end: usize, target: usize): usize {
   return cursor;
 }
 
+/** Takes the fields that need no work, from row `from` on. Gives the first row that does. */
+function locateBare(
+  slots: usize,
+  stride: usize,
+  from: usize,
+  count: usize,
+  markerBytes: usize,
+  starts: usize,
+  ends: usize,
+): usize {
+  const gap = separatorBytes;
+  const quote = quoteMark;
+  let slot = slots + from * stride;
+  for (let offset = from << 2; offset < count << 2; offset += 4, slot += stride) {
+    const start = load<usize>(slot) + gap;
+    const end = load<usize>(slot, 4);
+    const first = byteAt(start);
+    if (start >= end || first === quote || first <= 32 || byteAt(end - 1) <= 32 || end - start === markerBytes)
+      return offset >> 2;
+    store<usize>(starts + offset, start);
+    store<usize>(ends + offset, end);
+  }
+  return count;
+}
+
 /**
  * For `count` fields whose slots are `stride` bytes apart, writes where the text starts and ends, and whether it is
  * NULL: empty, or equal to `marker`. Text that had escapes is copied to `scratch`, whose new end is the result.
@@ -40,11 +65,14 @@ export function locateCells(
   nulls: usize,
   scratch: usize,
 ): usize {
+  memory.fill(nulls, 0, count);
   const gap = separatorBytes;
   const quote = quoteMark;
   let cursor = scratch;
-  let slot = slots;
-  for (let row: usize = 0; row < count; row++, slot += stride) {
+  for (let row: usize = 0; row < count; row++) {
+    row = locateBare(slots, stride, row, count, markerBytes, starts, ends);
+    if (row === count) break;
+    const slot = slots + row * stride;
     let end = load<usize>(slot, 4);
     let start = min(load<usize>(slot) + gap, end);
     if (rules & TRIM_START) while (start < end && isSpace(byteAt(start))) start++;

@@ -21,6 +21,8 @@ const FLOAT_POWERS = memory.data<f64>([
   1e21, 1e22,
 ]);
 
+const WHOLE_POWERS = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000]);
+
 function floatPower(exponent: i32): f64 {
   return load<f64>(FLOAT_POWERS + (usize(exponent) << 3));
 }
@@ -69,6 +71,28 @@ function isDigit(address: usize): bool {
   return byteAt(address) - ZERO < 10;
 }
 
+/** Eight bytes of text, with each digit turned into its value. */
+function wordAt(address: usize): u64 {
+  return load<u64>(address) ^ 0x3030303030303030;
+}
+
+/** How many digits the word starts with, but no more than `most`. */
+function digitsIn(word: u64, most: usize): usize {
+  return min(usize(ctz(((word + 0x7676767676767676) | word) & 0x8080808080808080)) >> 3, most);
+}
+
+/** The number that the word's first digits make, by adding neighbours three times. */
+function numberIn(word: u64, count: usize): u64 {
+  const half = u64(32 - (count << 2));
+  const pairs = ((((word << half) << half) * 2561) >> 8) & 0x00ff00ff00ff00ff;
+  const fours = ((pairs * 6553601) >> 16) & 0x0000ffff0000ffff;
+  return (fours * 42949672960001) >> 32;
+}
+
+function wholePower(exponent: usize): u64 {
+  return u64(load<u32>(WHOLE_POWERS + (exponent << 2)));
+}
+
 /** The exponent that fills `from` to `end`, or one that no kind accepts. */
 function exponentOf(from: usize, end: usize): i32 {
   const sign = byteAt(from);
@@ -80,6 +104,19 @@ function exponentOf(from: usize, end: usize): i32 {
     value = value * 10 + i32(byteAt(at) - ZERO);
   }
   return sign === MINUS ? -value : value;
+}
+
+/** Takes rows of up to eight digits and nothing else, from `from` on. Gives the first row that is not. */
+function parseShortIntegers(starts: usize, ends: usize, nulls: usize, from: usize, count: usize, values: usize): usize {
+  for (let row = from; row < count; row++) {
+    const start = load<usize>(starts + (row << 2));
+    const length = load<usize>(ends + (row << 2)) - start;
+    const word = inline.always(wordAt(start));
+    const hasLeadingZero = u32((word & 0xff) === 0) & u32(length > 1);
+    if (u32(inline.always(digitsIn(word, length)) !== length) | hasLeadingZero && !load<u8>(nulls + row)) return row;
+    store<u32>(values + (row << 2), u32(inline.always(numberIn(word, length))));
+  }
+  return count;
 }
 
 /**
@@ -102,14 +139,19 @@ export function parseNumbers(
 ): i32 {
   let rejected = 0;
   for (let row: usize = 0; row < count; row++) {
-    if (load<u8>(nulls + row)) continue;
+    if (kind === INT32 && precision === 32) row = parseShortIntegers(starts, ends, nulls, row, count, values);
+    if (row === count || load<u8>(nulls + row)) continue;
     const end = load<usize>(ends + (row << 2));
     let at = load<usize>(starts + (row << 2));
     const negative = byteAt(at) === MINUS;
     at += usize(negative);
     const first = at;
     let digits: u64 = 0;
-    for (; at < end && isDigit(at); at++) digits = digits * 10 + u64(byteAt(at) - ZERO);
+    for (let run: usize = 8; run === 8; at += run) {
+      const word = inline.always(wordAt(at));
+      run = inline.always(digitsIn(word, end - at));
+      digits = digits * inline.always(wholePower(run)) + inline.always(numberIn(word, run));
+    }
     let whole = i32(at - first);
     let fraction = 0;
     let exponent = 0;
@@ -124,7 +166,11 @@ export function parseNumbers(
       }
       if (kind >= FLOAT && at + 1 < end && byteAt(at) === point && isDigit(at + 1)) {
         const mark = ++at;
-        for (; at < end && isDigit(at); at++) digits = digits * 10 + u64(byteAt(at) - ZERO);
+        for (let run: usize = 8; run === 8; at += run) {
+          const word = inline.always(wordAt(at));
+          run = inline.always(digitsIn(word, end - at));
+          digits = digits * inline.always(wholePower(run)) + inline.always(numberIn(word, run));
+        }
         fraction = i32(at - mark);
       }
       if (kind >= FLOAT && at < end && whole === 1 && (byteAt(at) | 32) === 101) {

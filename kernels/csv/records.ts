@@ -1,4 +1,5 @@
 /** Finds where records and their fields end. */
+import { splitPlain } from './plain';
 import {
   BACKSLASH,
   byteAt,
@@ -15,6 +16,9 @@ import {
   separatorBytes,
   separatorText,
 } from './syntax';
+
+/** After a record that is not plain, the next ones probably are not either. */
+const RECORDS_PER_DETOUR = 16;
 
 // Rules.
 const TEXT_ENDS = 1;
@@ -75,16 +79,8 @@ function endsField(from: usize): bool {
   }
 }
 
-/**
- * Splits the records that start from `from` and before `stop`, in text that ends at `limit` with a line end.
- * Each fills `width` + 1 slots: its start less a separator's length, then the end of each field. It may have
- * `spare` further fields if they are empty. Blank lines and comments are passed over.
- *
- * Gives the number of records. It stops early at one that goes on past `limit`, and after one with a fault, which
- * is not counted but has its slots. `outcome` gets five words: where to go on, the fault, the faulty record's number
- * of fields and its end, and how many quotes neither opened nor closed a field.
- */
-export function splitRecords(
+/** As `splitRecords`, a mark at a time. It adds to the count of stray quotes in `outcome`. */
+function splitAny(
   from: usize,
   stop: usize,
   limit: usize,
@@ -188,6 +184,50 @@ export function splitRecords(
   }
   store<usize>(outcome, start);
   store<i32>(outcome, fault, 4);
-  store<i32>(outcome, strays, 16);
+  store<i32>(outcome, load<i32>(outcome, 16) + strays, 16);
   return count;
+}
+
+/**
+ * Splits the records that start from `from` and before `stop`, in text that ends at `limit` with a line end.
+ * Each fills `width` + 1 slots: its start less a separator's length, then the end of each field. It may have
+ * `spare` further fields if they are empty. Blank lines and comments are passed over.
+ *
+ * Gives the number of records. It stops early at one that goes on past `limit`, and after one with a fault, which
+ * is not counted but has its slots. `outcome` gets five words: where to go on, the fault, the faulty record's number
+ * of fields and its end, and how many quotes neither opened nor closed a field.
+ */
+export function splitRecords(
+  from: usize,
+  stop: usize,
+  limit: usize,
+  width: u32,
+  spare: u32,
+  rules: i32,
+  slots: usize,
+  most: i32,
+  outcome: usize,
+): i32 {
+  const mayBePlain = separatorBytes === 1 && lineMark === LINE_FEED && !(width === 1 && rules & SKIP_BLANK_ROWS);
+  const stride = (width + 1) << 2;
+  store<usize>(outcome, from);
+  store<i32>(outcome, 0, 16);
+  let count = 0;
+  while (true) {
+    if (mayBePlain) count += splitPlain(stop, width, spare, slots + count * stride, most - count, outcome);
+    const wanted = min(most - count, RECORDS_PER_DETOUR);
+    const found = splitAny(
+      load<usize>(outcome),
+      stop,
+      limit,
+      width,
+      spare,
+      rules,
+      slots + count * stride,
+      wanted,
+      outcome,
+    );
+    count += found;
+    if (found < wanted || count === most) return count;
+  }
 }

@@ -37,6 +37,7 @@ export const isInvalidText = (error: unknown): boolean => error instanceof Riffl
 
 export const isUtf8Name = (encoding: string): boolean => /^utf[-_]?8(?:[-_]?(?:sig|bom))?$/i.test(encoding);
 
+const ENOUGH_RUNS = 10_000;
 const MENDED = 'mended';
 const HEAD_BYTES = 64 * 1024;
 const MARKS: readonly (readonly [start: string, encoding: string])[] = [
@@ -75,7 +76,7 @@ export async function decodedFile(file: FileRef, request: DecodeRequest): Promis
     request.thorough || head.length === file.size,
   );
   if (!found.suspect) return { file, start: mark.length, marked: mark !== '', encoding: 'UTF-8' };
-  if (known === undefined && found.characters * 2 < found.strays) {
+  if (known === undefined && found.wellFormed < found.strays) {
     const encoding = await guessCodePage(found.suspect);
     warn(file, `is not UTF-8, and was read as ${encoding}. If letters look wrong, set the option \`encoding\`.`);
     return converted(encoding, await decoderOf(encoding));
@@ -137,28 +138,26 @@ interface Verdict {
   /** The text around the first stray byte, and that byte's place. */
   suspect?: Buffer;
   offset: number;
-  /** How many well-formed characters of several bytes, and how many stray bytes, were met up to there. */
-  characters: number;
+  /** How many runs of bytes outside ASCII were UTF-8, and how many were not. */
+  wellFormed: number;
   strays: number;
 }
 
+/** Judges up to the first chunk that is not UTF-8. */
 async function judgeBytes(chunks: Chunks, whole: boolean): Promise<Verdict> {
-  const verdict: Verdict = { offset: 0, characters: 0, strays: 0 };
+  const verdict: Verdict = { offset: 0, wellFormed: 0, strays: 0 };
+  let position = 0;
   for await (const bytes of cutBetweenCharacters(chunks, whole)) {
-    if (isUtf8(bytes)) {
-      if (verdict.characters < HEAD_BYTES && !isAscii(bytes))
-        verdict.characters += bytes.length - bytes.toString().length;
-      verdict.offset += bytes.length;
-      continue;
-    }
-    for (const { 0: found, index } of bytes.toString('latin1').matchAll(NON_ASCII)) {
-      if (found.length > 1) verdict.characters++;
+    const tellsNothing = isAscii(bytes) || (verdict.wellFormed > ENOUGH_RUNS && isUtf8(bytes));
+    for (const { 0: run, index } of tellsNothing ? [] : bytes.toString('latin1').matchAll(/[\x80-\xff]+/g)) {
+      if (isUtf8(bytes.subarray(index, index + run.length))) verdict.wellFormed++;
       else if (verdict.strays++ === 0) {
-        verdict.offset += index;
-        verdict.suspect = bytes.subarray(bytes.lastIndexOf(10, index) + 1, index + HEAD_BYTES);
+        verdict.offset = position + index;
+        verdict.suspect = bytes.subarray(Math.max(0, index - HEAD_BYTES / 16), index + HEAD_BYTES);
       }
     }
-    break;
+    if (verdict.suspect) break;
+    position += bytes.length;
   }
   return verdict;
 }

@@ -1,11 +1,10 @@
 /** Reads one cell that the kernel rejected. */
 import { parseDecimal, toPrecision } from '../../../core/decimals.js';
-import { RiffleError } from '../../../core/errors.js';
-import { parseDayTime, parseYearMonth } from '../../../core/time/intervals.js';
 import { instantOf, parseDate, parseTimestampText, wallClockOf } from '../../../core/time/parse.js';
-import { zoneOf } from '../../../core/time/zones.js';
+import { UTC, zoneOf } from '../../../core/time/zones.js';
 import { isFloating, isNumeric } from '../../../core/types.js';
 import { integerLimits, type Value } from '../../../core/values.js';
+import { valueOfText } from '../../value-text.js';
 import type { Reading } from '../layout.js';
 import type { ReadOptions } from '../options.js';
 import { dayOf, timeReader } from './dates.js';
@@ -30,24 +29,9 @@ function valueParser(reading: Reading, options: ReadOptions): CellParser {
     case 'timestamp':
     case 'timestamp_ntz':
       return timeParser(reading, options);
-    case 'yearMonth':
-      return orUndefined((text) => parseYearMonth(text, type));
-    case 'dayTime':
-      return orUndefined((text) => parseDayTime(text, type));
     default:
-      return () => undefined;
+      return (text) => (reading.vacant ? undefined : valueOfText(text, type, UTC));
   }
-}
-
-function orUndefined(parse: CellParser): CellParser {
-  return (text) => {
-    try {
-      return parse(text);
-    } catch (error) {
-      if (error instanceof RiffleError) return undefined;
-      throw error;
-    }
-  };
 }
 
 function numberParser({ type, guessed, mark }: Reading, options: ReadOptions): CellParser {

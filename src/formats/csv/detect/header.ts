@@ -63,41 +63,49 @@ export function isHeaderFor({ cells }: SampleRow, schema: readonly Field[], kind
   const names = new Set(schema.map(({ name }) => name.toLowerCase()));
   const named = cells.filter((cell) => names.has(cell.toLowerCase())).length;
   if (named * 2 > Math.min(cells.length, schema.length)) return true;
-  const typed = schema.flatMap(({ type }, position) => {
-    const isChecked = isNumeric(type) || ['boolean', 'date', 'timestamp', 'timestamp_ntz'].includes(type.kind);
-    return isChecked ? [cells[position] ?? ''] : [];
+  const isName = (cell = ''): boolean => kindOf(cell) === 'text' && /^\D/.test(cell);
+  const verdicts = schema.flatMap(({ type }, position) => {
+    const cell = cells[position];
+    if (type.kind === 'boolean') return [isName(cell) && readBoolean(cell) === undefined];
+    return isNumeric(type) || type.kind === 'date' || type.kind.startsWith('timestamp') ? [isName(cell)] : [];
   });
-  const isName = (cell: string): boolean =>
-    kindOf(cell) === 'text' && /^\D/.test(cell) && readBoolean(cell) === undefined;
-  return typed.length > 0 && typed.every(isName) && (typed.length > 1 || named > 0 || cells.every(isName));
+  return verdicts.length > 0 && !verdicts.includes(false) && (verdicts.length > 1 || named > 0 || cells.every(isName));
+}
+
+/** A comment, or in a file of one column, where `#` may start a value, a comment such as `# Source: ...`. */
+function isRemark({ cells }: SampleRow, width: number): boolean {
+  return width === 1 ? /^# .*: /.test(cells[0]) : /^(?:#|\/\/)/.test(cells[0]) && cells.length !== width;
 }
 
 /** How many rows come before the table: a title, export details, or group names over the real header. */
 export function preambleLength(rows: readonly SampleRow[], kindOf: Classifier): number {
   const width = usualWidth(rows);
   const fullest = Math.max(...rows.map(filledCells));
-  const isRemark = (row: SampleRow): boolean => /^(?:#|\/\/|```)/.test(row.cells[0]) && row.cells.length !== width;
-  const first = rows.findIndex((row) => !(width > 1 && isRemark(row)) && filledCells(row) > 0);
+  const first = rows.findIndex((row) => !isRemark(row, width) && filledCells(row) > 0);
   if (first < 0) return 0;
-  for (let index = first; index < Math.min(rows.length, LONGEST_PREAMBLE); index++) {
+  const isSparse = (row: SampleRow): boolean => row.cells.length < width || filledCells(row) * 2 <= fullest;
+  const isTitle = (row: SampleRow): boolean => filledCells(row) <= 1 && (row.cells.length < width || width > 2);
+  for (let index = first + 1; index < Math.min(rows.length, LONGEST_PREAMBLE); index++) {
     const row = rows[index];
     const above = rows.slice(first, index);
-    const isSparse = row.cells.length < width || filledCells(row) * 2 <= fullest;
-    const standsApart = row.afterGap || (index > 0 && filledCells(rows[index - 1]) === 0);
-    const verdict = judgeHeader(rows, index, kindOf);
-    const areTitles = above.every((other) => filledCells(other) <= 1 && (other.cells.length < width || width > 2));
     const isSparser = (other: SampleRow): boolean =>
-      filledCells(other) < filledCells(row) || other.cells.length < width;
+      other.cells.length < width || filledCells(other) < filledCells(row);
+    // No row above a header is as full as it.
+    if (
+      isSparse(row) ||
+      !above.every(isSparser) ||
+      row.cells.some((cell) => isTyped(kindOf(cell)) && !namesYears(row, kindOf))
+    )
+      continue;
+    const verdict = judgeHeader(rows, index, kindOf);
+    const standsApart = row.afterGap || filledCells(rows[index - 1]) === 0;
     const isWhole = filledCells(row) === fullest && index + 1 < rows.length;
-    if (index > first && !isSparse && above.every(isSparser)) {
-      if (verdict === 'sure' || (verdict === 'possible' && isWhole && (standsApart || areTitles))) return index;
-    }
-    // A full row is the table's first, unless it is one of a few export details that a blank row sets apart.
-    if (!isSparse && row.cells.length >= width && (verdict === 'sure' || filledCells(row) === fullest)) break;
+    if (verdict === 'sure' && (above.every(isSparse) || standsApart || index === first + 1)) return index;
+    if (verdict === 'possible' && isWhole && above.every(isSparse) && (standsApart || above.every(isTitle)))
+      return index;
   }
   // Before rows with no header, a blank row is data.
-  const blank = rows.findIndex((row) => !(width > 1 && isRemark(row)));
-  return judgeHeader(rows, first, kindOf) === 'no' ? blank : first;
+  return judgeHeader(rows, first, kindOf) === 'no' ? rows.findIndex((row) => !isRemark(row, width)) : first;
 }
 
 /** Names as Spark makes them: `_c2` for an empty one, and the position after each of a repeated one. */

@@ -24,6 +24,8 @@ export interface Sample {
   readonly isWhole: boolean;
 }
 
+const MOST_FIELDS = 1 << 20;
+
 let heap: Heap | undefined;
 
 /** Memory for looking at files on the calling thread. */
@@ -39,9 +41,10 @@ export function sampleRows({ bytes, start, isWhole }: Sample, dialect: Dialect, 
     const tokenizer = new Tokenizer(arena, dialect);
     const text = arena.copyIn(bytes);
     const limit = tokenizer.closeLines(text, text + bytes.length, isWhole);
-    // No record is this wide, so each comes back by itself, as one with a fault.
-    const width = bytes.length + 2;
-    const [slots, starts, ends, nulls, scratch] = [4, 4, 4, 1, 1].map((size) => arena.allocate((width + 1) * size));
+    // No table is this wide, so each record comes back by itself, as one with a fault.
+    const width = Math.min(bytes.length, MOST_FIELDS) + 2;
+    const [slots, starts, ends, nulls] = [4, 4, 4, 1].map((size) => arena.allocate((width + 1) * size));
+    const scratch = arena.allocate(bytes.length);
     const { u8, i32 } = arena.heap;
     const rows: SampleRow[] = [];
     for (let from = text; rows.length < most; ) {
@@ -53,7 +56,7 @@ export function sampleRows({ bytes, start, isWhole }: Sample, dialect: Dialect, 
         slots,
         1,
       );
-      if (outcome.fault === Fault.none) break;
+      if (outcome.fault === Fault.none || outcome.fields > width) break;
       tokenizer.kernel.locateCells(
         slots,
         4,

@@ -33,6 +33,7 @@ export interface Shape {
 
 const HEAD_BYTES = 64 * 1024;
 const LARGEST_HEAD_BYTES = 16 << 20;
+const LONGEST_FIRST_RECORD = 256 << 20;
 const TAIL_BYTES = 16 * 1024;
 const FEWEST_ROWS = 8;
 
@@ -46,6 +47,8 @@ export async function detectShape(
   const kindOf = classifier(options);
   const likelySeparator = /\.(?:tsv|tab)(?:\.\w+)?$/i.test(decoded.file.name) ? '\t' : undefined;
   for (let length = HEAD_BYTES; ; length *= 4) {
+    if (length > LONGEST_FIRST_RECORD)
+      throw new RiffleError('FAILED_READ_FILE.NO_HINT', `No record ends in the first 256 MiB of ${decoded.file.name}.`);
     const head = await readRange(source, decoded.start, length);
     const isWhole = decoded.start + head.length === source.size;
     const { skipped, declaredSeparator, isFenced } = readOpening(head, options);
