@@ -10,7 +10,7 @@ import { type Input, type PrintHost, printPlan } from './sql/index.js';
 import { schemaSql, valueSql } from './sql/literals.js';
 import { portableSource } from './sql/portable.js';
 import { nodesIn } from './sql/walk.js';
-import type { Uploads } from './uploads.js';
+import { type Uploads, uniqueName } from './uploads.js';
 
 /** A statement as the user wrote it. */
 export interface WrittenStatement {
@@ -97,7 +97,8 @@ export class Translation {
     const references: Relation[] = [];
     const text = await print(async (plan) => {
       const input = await this.inputOf(plan);
-      const name = `riffle_input_${references.length + 1}`;
+      // Spark makes a view of it for a moment, which queries that run side by side must not share.
+      const name = uniqueName('input');
       references.push({ alias: { input, name } });
       return name;
     });

@@ -1,4 +1,5 @@
 /** Local rows on their way to the cluster. A few travel with each query; many are sent once, and kept as views. */
+import { randomBytes } from 'node:crypto';
 import { tableToIPC } from 'apache-arrow';
 import { type Batch, sliceBatch } from '../core/batch.js';
 import type { Field } from '../core/types.js';
@@ -10,6 +11,8 @@ import { schemaSql } from './sql/literals.js';
 const MOST_INLINE_BYTES = 1 << 20;
 /** Well within the 128 MB that a server accepts by default. */
 const PIECE_BYTES = 16 << 20;
+
+export const uniqueName = (kind: string): string => `riffle_${kind}_${randomBytes(6).toString('hex')}`;
 
 const bytesOf = ({ columns, rowCount }: Batch): number =>
   columns.reduce(
@@ -64,7 +67,7 @@ export class Uploads {
       return rowsRelation(fields, batches);
     const views: string[] = [];
     for (const piece of piecesOf(data)) {
-      const name = `riffle_rows_${crypto.randomUUID().replaceAll('-', '')}`;
+      const name = uniqueName('rows');
       await this.createView(name, await rowsRelation(fields, piece));
       views.push(`TABLE ${name}`);
     }

@@ -65,6 +65,7 @@ export const HARD_FRAMES: Record<string, (session: Session) => DataFrame | Promi
   'groups by one of two namesakes': (s) => { const { t, both } = onTeam(s, 'left' as 'inner'); return both.limit(9).groupBy(t.col('team')).agg(max('id')).orderBy(t.col('team')); },
   'aggregates one of two namesakes': (s) => { const { t, both } = onTeam(s, 'left' as 'inner'); return both.limit(9).select(count(t.col('team'))); },
   'a correlated subquery over namesakes': (s) => { const [p, t] = sides(s); return p.where(t.where(t.col('team').eq(p.col('team'))).exists()).select('id'); },
+  'a correlated subquery over the same view': (s) => { teams(s).createOrReplaceTempView('same'); const [a, b] = [s.table('same'), s.table('same')]; return a.where(b.where(b.col('team').gt(a.col('team'))).exists()); },
   'filters by a column that was left out': (s) => sales(s).select('x', 'y').withColumn('w', lit(1)).drop('y').where('z > 1 AND y < "y4"'),
   'filters by a former name': (s) => sales(s).withColumnRenamed('z', 'w').where('z > 1'),
   'sorts by a column that was left out': (s) => sales(s).select('y').where('y > "y1"').orderBy(col('z').desc()).limit(1),

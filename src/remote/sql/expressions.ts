@@ -128,9 +128,10 @@ export class ExpressionWriter {
         return [`${this.operand(value)} ${name.toUpperCase()} ${this.operand(pattern)}${ending}`, Level.predicate];
       }
       case 'Field': {
-        // Without them, `t` and `.a` would become the column `a` of a table `t`.
-        const least = expression.child.kind === 'Name' ? Number.POSITIVE_INFINITY : Level.atom;
-        return [`${this.value(expression.child, least)}.${nameSql(expression.name)}`, Level.atom];
+        const { child, name, span } = expression;
+        if (child.kind !== 'Name') return [`${this.value(child, Level.atom)}.${nameSql(name)}`, Level.atom];
+        // `t.a` could be a table's column. Spark names the result of getField as it does that of a subscript.
+        return [span ? `(${this.value(child)}).${nameSql(name)}` : `${this.value(child)}[${stringSql(name)}]`, Level.atom];
       }
       case 'Subscript':
         return [`${this.value(expression.child, Level.atom)}[${this.operand(expression.index)}]`, Level.atom];

@@ -2,8 +2,8 @@
 import type { FormatOptions } from '../../core/source.js';
 import { formatNamed } from '../../logical/analyzer/relations/tables.js';
 import type * as Syntax from '../../logical/syntax/index.js';
-import { hasDuplicates, includesName, namesOf, qualifiersOf } from './columns.js';
-import { BREAK, type Draft, nested, parenthesized, pipe, Stage, type Step, select, sourceOf } from './draft.js';
+import { includesName, namesOf } from './columns.js';
+import { BREAK, type Draft, parenthesized, pipe, Stage, type Step, select, sourceOf } from './draft.js';
 import { isWord, nameSql, namesSql, pathSql, stringSql } from './literals.js';
 import type { Place, Printer } from './printer.js';
 import { aliased, joined, lower, mapRoutes, NO_SCOPE, type Scope } from './scope.js';
@@ -69,31 +69,11 @@ const JOINS = {
   anti: 'LEFT ANTI ',
 };
 
-/** Gives a side of a join the qualifiers by which its frames' columns can be told from those of the other side. */
-function qualified(side: Draft, printer: Printer, other: Scope = NO_SCOPE): Draft {
-  if (printer.origins.size === 0) return side;
-  const { sources, routes } = side.scope;
-  const taken = other.sources.map(({ qualifier }) => qualifier);
-  const clashes = sources.some(({ qualifier }) => includesName(taken, qualifier));
-  if (!clashes && sources.length > 0 && [...routes.values()].every(({ qualifier }) => qualifier !== undefined))
-    return side;
-  if (clashes || sources.length < 2 || !hasDuplicates(namesOf(side.plan, printer.oracle)))
-    return nested(side, printer.freshName());
-  const names = namesOf(side.plan, printer.oracle);
-  const qualifiers = new Map(
-    qualifiersOf(side, printer.oracle).map((qualifier, at) => [
-      lower(names[at]),
-      includesName(names.toSpliced(at, 1), names[at]) ? undefined : qualifier,
-    ]),
-  );
-  return { ...side, scope: mapRoutes(side.scope, (route) => ({ qualifiers, ...route })) };
-}
-
 export function joinSql(plan: Syntax.Join, place: Place, printer: Printer): Step {
   const { type, natural, lateral, condition, using } = plan;
-  const left = qualified(printer.draft(plan.left, place), printer);
+  const left = printer.qualified(printer.draft(plan.left, place));
   const rightPlace = lateral ? { ...place, outer: [left.scope, ...place.outer] } : place;
-  let right = qualified(printer.draft(plan.right, rightPlace), printer, left.scope);
+  let right = printer.qualified(printer.draft(plan.right, rightPlace), left.scope);
   if (right.stage > Stage.join) right = printer.nest(right);
 
   const merging = ({ scope }: Draft, keepsItsKey: boolean): Scope =>

@@ -3,13 +3,13 @@ import { notImplemented, quoteName } from '../../core/errors.js';
 import type { Field } from '../../core/types.js';
 import type { Catalog, LookupContext } from '../../logical/catalog/index.js';
 import type * as Syntax from '../../logical/syntax/index.js';
-import { namesOf } from './columns.js';
+import { hasDuplicates, includesName, namesOf, qualifiersOf } from './columns.js';
 import { type Draft, nested, parenthesized, queryOf, Stage, type Step } from './draft.js';
 import { ExpressionWriter } from './expressions.js';
 import { editSql } from './frame-edits.js';
 import { filesNamedBy, joinSql, lateralViewSql, pivotSql, sourceSql, unpivotSql } from './from.js';
 import { clauseSql, selectSql, setSql, withSql } from './queries.js';
-import { findRoute, lower, mapRoutes, partsOf, type Scope, withRoute } from './scope.js';
+import { findRoute, lower, mapRoutes, NO_SCOPE, partsOf, type Scope, withRoute } from './scope.js';
 import { nodesIn, termsIn } from './walk.js';
 
 /** What the printer must ask of a session. An answer that is not yet known is thrown, as a promise: see `index.ts`. */
@@ -64,11 +64,31 @@ export class Printer {
     return { ...step, plan, scope: withRoute(scope, plan, { plan, distance: 0, qualifier }) };
   }
 
-  /** The input of some expressions. A subquery among them can reach a frame's column only by a qualifier. */
+  /** The input of some expressions, nested if they need that. */
   input(plan: Syntax.Plan, place: Place, expressions: unknown): Draft {
     const draft = this.draft(plan, place);
-    const isCorrelated = this.origins.size > 0 && termsIn(expressions).some(({ kind }) => kind === 'Subquery');
-    return isCorrelated && draft.scope.routes.size > 0 ? nested(draft, this.freshName()) : draft;
+    const terms = termsIn(expressions);
+    // A subquery reaches a frame's column only by a qualifier, and may have a table of the same name.
+    const hasFrames = [...draft.scope.routes.keys()].some((key) => typeof key !== 'string');
+    if (hasFrames && terms.some(({ kind }) => kind === 'Subquery')) return this.qualified(draft, draft.scope.sources.length === 1 ? draft.scope : NO_SCOPE);
+    // Spark's pipes refuse generators such as explode_outer.
+    const isOuter = terms.some((term) => term.kind === 'Call' && term.name.endsWith('_outer'));
+    return isOuter && draft.stage >= Stage.select ? this.nest(draft) : draft;
+  }
+
+  /** Gives a draft the qualifiers by which its frames' columns can be told from others, such as those of `other`. */
+  qualified(draft: Draft, other: Scope = NO_SCOPE): Draft {
+    if (this.origins.size === 0) return draft;
+    const { sources, routes } = draft.scope;
+    const taken = other.sources.map(({ qualifier }) => qualifier);
+    const clashes = sources.some(({ qualifier }) => includesName(taken, qualifier));
+    if (!clashes && sources.length > 0 && [...routes.values()].every(({ qualifier }) => qualifier !== undefined)) return draft;
+    const names = clashes || sources.length < 2 ? [] : namesOf(draft.plan, this.oracle);
+    if (!hasDuplicates(names)) return nested(draft, this.freshName());
+    const qualifiers = new Map(
+      qualifiersOf(draft, this.oracle).map((qualifier, at) => [lower(names[at]), includesName(names.toSpliced(at, 1), names[at]) ? undefined : qualifier]),
+    );
+    return { ...draft, scope: mapRoutes(draft.scope, (route) => ({ qualifiers, ...route })) };
   }
 
   /** As one item of FROM, under its own qualifier if it has just one. */

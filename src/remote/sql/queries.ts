@@ -169,10 +169,9 @@ function repartitionSql(
     return { stage: Stage.distribute, text, scope: input.scope };
   }
   if (by.kind === 'range' && by.keys.some(({ descending, nullsFirst }) => descending || !nullsFirst)) {
-    // The hint knows only the usual order. A sort cuts the same ranges, as many as there are shuffle partitions.
+    // The hint knows only the usual order. A sort cuts such ranges too, though Spark chooses how many.
     const text = `${before(Stage.distribute, input)}${BREAK}ORDER BY ${writer.sortKeys(by.keys, false)}`;
-    const sorted = { stage: Stage.order, text, scope: input.scope };
-    return count === undefined ? sorted : select(sorted, `${hintSql('COALESCE', String(count))} *`);
+    return { stage: Stage.order, text, scope: input.scope };
   }
   const keys = by.kind === 'hash' ? by.keys : by.kind === 'range' ? by.keys.map(({ expression }) => expression) : [];
   const computed = new Map(keys.filter(({ kind }) => kind !== 'Name').map((key) => [key, printer.freshName()]));
