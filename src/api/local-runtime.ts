@@ -19,6 +19,9 @@ import { Configuration, runStatement, type StatementHost } from './statements/in
 import { NO_ROWS } from './statements/reports.js';
 import { bindParameters } from './values/input.js';
 
+/** Guesses about a file that keeps changing would never settle. */
+const MOST_ATTEMPTS = 8;
+
 const fieldsOf = ({ plan }: Query): Field[] =>
   outputOf(plan).map(({ name, type, nullable }) => ({ name, type, nullable }));
 
@@ -84,10 +87,11 @@ export class LocalRuntime implements Runtime {
   }
 
   async stream(plan: Syntax.Plan, options: RunOptions): Promise<Result<AsyncIterable<Batch>>> {
-    for (;;) {
+    for (let attempt = 1; ; attempt++) {
       // Rows that were handed out cannot be taken back, so guesses about files are settled first.
       const result = await this.withQuery(plan, options, async (query, sources) => {
-        if (await this.revise(sources, (source) => formats.settleGuesses(source, options.signal))) return undefined;
+        const settle = (source: FileSource): Promise<boolean> => formats.settleGuesses(source, options.signal);
+        if (attempt < MOST_ATTEMPTS && (await this.revise(sources, settle))) return undefined;
         return { fields: fieldsOf(query), context: query.context, batches: this.batchesOf(query) };
       });
       if (result) return result;
@@ -179,7 +183,7 @@ export class LocalRuntime implements Runtime {
     const { settings, maxRounds } = this.configuration;
     const { timeZone, tempDir } = settings;
     const context = this.context();
-    for (;;) {
+    for (let attempt = 1; ; attempt++) {
       this.checkOpen();
       // Kept as they are opened, since a wrong guess can also fail the analysis.
       const read: FileSource[] = [];
@@ -199,9 +203,10 @@ export class LocalRuntime implements Runtime {
         return await action({ plan, context, settings, signal, onProgress }, sources);
       } catch (error) {
         const revise = (source: FileSource): Promise<boolean> => formats.reviseGuesses(source, error);
-        const outcome = signal?.aborted
-          ? false
-          : await this.revise(read, revise).catch((cause: unknown) => ({ cause }));
+        const outcome =
+          signal?.aborted || attempt >= MOST_ATTEMPTS
+            ? false
+            : await this.revise(read, revise).catch((cause: unknown) => ({ cause }));
         if (outcome === true) continue;
         const cause = outcome ? outcome.cause : error;
         // Whatever waits on a file throws the signal's own reason.

@@ -1,11 +1,13 @@
 import { RiffleError } from '../core/errors.js';
 import type { FormatName, FormatOptions } from '../core/source.js';
-import { BIGINT } from '../core/types.js';
+import { BIGINT, type Field } from '../core/types.js';
 import type { ArrowTable } from '../formats/arrow/tables.js';
 import type * as Syntax from '../logical/syntax/index.js';
 import { parseSchema, splitName } from '../parser/index.js';
+import { requireName, requireText } from './column/arguments.js';
 import type { PlainRow } from './column/types.js';
 import { DataFrame } from './frame/data-frame.js';
+import type { UntypedRow } from './frame/row-types.js';
 import { LocalRuntime } from './local-runtime.js';
 import { RemoteRuntime } from './remote/runtime.js';
 import type { Parameters, RunOptions, Runtime } from './runtime.js';
@@ -16,8 +18,14 @@ import { localDataOf } from './values/tables.js';
 export type ReadOptions = FormatOptions & { readonly schema?: string };
 
 export type Reader = {
-  readonly [Format in FormatName]: (path: string | readonly string[], options?: ReadOptions) => DataFrame;
+  readonly [Format in FormatName]: <Row = UntypedRow>(
+    path: string | readonly string[],
+    options?: ReadOptions,
+  ) => DataFrame<Row>;
 };
+
+const fieldsOf = (schema?: string): readonly Field[] | undefined =>
+  schema === undefined ? undefined : parseSchema(requireText(schema, "a schema as text, such as 'k INT, v STRING'"));
 
 /** The tables, views, settings and worker threads that queries share. An idle one never keeps the process alive. */
 export class Session {
@@ -37,14 +45,17 @@ export class Session {
     this.#runtime = remote ? new RemoteRuntime(remote, settings, shufflePartitions) : new LocalRuntime(settings);
   }
 
-  /** A frame for one query, with `?` or `:name` parameters. */
-  sql(text: string, parameters?: Parameters): DataFrame {
-    return new DataFrame(this.#runtime, this.#runtime.query(text, parameters));
+  /** A frame for one query, with `?` or `:name` parameters. `Row` is taken on trust, here and for files and tables. */
+  sql<Row = UntypedRow>(text: string, parameters?: Parameters): DataFrame<Row> {
+    return new DataFrame(this.#runtime, this.#runtime.query(requireText(text, 'SQL text'), parameters));
   }
 
   /** Runs any statements in order, and gives the last one's frame: lazy for a query, empty for a command. */
   async execute(script: string, parameters?: Parameters, options: RunOptions = {}): Promise<DataFrame> {
-    return new DataFrame(this.#runtime, await this.#runtime.execute(script, parameters, options));
+    return new DataFrame(
+      this.#runtime,
+      await this.#runtime.execute(requireText(script, 'SQL text'), parameters, options),
+    );
   }
 
   /** From objects, arrays or an Arrow table. The schema is DDL text, such as `'k INT, v ARRAY<STRING>'`. */
@@ -52,12 +63,12 @@ export class Session {
   createDataFrame<Row extends object>(data: Iterable<Row>): DataFrame<PlainRow<Row>>;
   createDataFrame(data: Iterable<object>, schema: string): DataFrame;
   createDataFrame(data: ArrowTable | Iterable<object>, schema?: string): DataFrame {
-    const fields = schema === undefined ? undefined : parseSchema(schema);
+    const fields = fieldsOf(schema);
     return new DataFrame(this.#runtime, localDataOf(data, fields, this.#runtime.context()));
   }
 
-  table(name: string): DataFrame {
-    return new DataFrame(this.#runtime, this.#runtime.pin({ kind: 'Table', name: splitName(name) }));
+  table<Row = UntypedRow>(name: string): DataFrame<Row> {
+    return new DataFrame(this.#runtime, this.#runtime.pin({ kind: 'Table', name: splitName(requireName(name)) }));
   }
 
   /** One BIGINT column, `id`, up to but not including `end`. */
@@ -84,14 +95,18 @@ export class Session {
     return this.#runtime.close();
   }
 
-  #files(format: FormatName, path: string | readonly string[], { schema, ...options }: ReadOptions = {}): DataFrame {
-    const paths = typeof path === 'string' ? [path] : [...path];
+  #files<Row>(
+    format: FormatName,
+    path: string | readonly string[],
+    { schema, ...options }: ReadOptions = {},
+  ): DataFrame<Row> {
+    const paths = [path].flat().map((one) => requireText(one, 'a path'));
     return new DataFrame(this.#runtime, {
       kind: 'Files',
       format,
       paths,
       options,
-      schema: schema === undefined ? undefined : parseSchema(schema),
+      schema: fieldsOf(schema),
     });
   }
 }

@@ -48,3 +48,5 @@ export function describeError(error: unknown): string {
   const text = harmless(error instanceof StatementError ? placed(error) : messageOf(error));
   return `${colors.red('Error:')} ${text.replace(/\^+$/, colors.red)}`;
 }
+
+export const describeWarning = ({ message }: Error): string => `${colors.yellow('Warning:')} ${harmless(message)}`;

@@ -66,6 +66,15 @@ describe.concurrent('riffle', () => {
     expect(stdout).toMatch(/\ncity,string,Lima,Oslo,,,2,0,3\namount,\w+,3,5,4.0,1.4142,2,1,3\nupper\(/);
   });
 
+  test('data can come from a pipe, and a warning is one plain line', async () => {
+    const args = ['-', '--format=csv', '-e', '.output set.txt\nSET spark.sql.ansi.enabled = false;\n.output'];
+    expect(await riffle([...args, '-e', 'SELECT sum(n) AS n FROM stdin'], 'n,s\n1,a\n2,b\n')).toEqual({
+      stdout: 'n\n3\n',
+      stderr: expect.stringMatching(/^Warning: spark.sql.ansi.enabled=false has no effect.*\n$/),
+      code: 0,
+    });
+  });
+
   test('a script stops at its first error, and names the line', async () => {
     writeFileSync(join(cwd, 'bad.sql'), "SELECT ';' AS a; -- ;\n\n/* ; */\nSELECT\n  nope;\nSELECT 2 AS b");
     const { stdout, stderr, code } = await riffle(['--format', 'csv', '-f', 'bad.sql']);

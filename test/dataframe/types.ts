@@ -75,6 +75,8 @@ rowOf(session.sql('SELECT 1').groupBy('any').agg(sum('thing').as('total')).selec
   total: number | null;
 }>();
 
+rowOf(session.read.csv<{ a: number; b: string }>('a.csv').drop('a')).toEqualTypeOf<{ b: string }>();
+
 // What is not known stays open, and a typed frame or column is also an untyped one.
 session.sql('SELECT 1').where(col('any').gt(1)).orderBy('thing');
 s.groupBy('x').pivot('y').sum('z').select('y1');

@@ -81,6 +81,10 @@ test('from a git URL, the command and the import work', async () => {
 describe('from npm pack', () => {
   let folder: string;
   beforeAll(async () => {
+    // The install from git has tested compiling the kernels.
+    for (const file of readdirSync('src', { recursive: true, encoding: 'utf8' })) {
+      if (file.endsWith('kernel.generated.ts')) cpSync(join('src', file), join(source, 'src', file));
+    }
     symlinkSync(resolve('node_modules'), join(source, 'node_modules'));
     const packed = (await run(source, 'npm', 'pack', '--silent')).trim();
     folder = await install('packed', join(source, packed));
@@ -121,7 +125,7 @@ describe('from npm pack', () => {
     const entryPoints = { app: 'app.js', 'riffle-worker': 'riffle-sql/worker' };
     const banner =
       format === 'esm'
-        ? { js: "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);" }
+        ? { js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);" }
         : undefined;
     const { warnings } = await build({
       absWorkingDir: folder,

@@ -35,6 +35,8 @@ export interface Literal extends Node {
   readonly kind: 'Literal';
   readonly type: DataType;
   readonly value: Value;
+  /** Made from a JavaScript `Date`, which can also stand for a DATE or a TIMESTAMP_NTZ. */
+  readonly isGivenDate?: true;
 }
 
 /** `DATE '2020-01-31'`. Its value can depend on the session's time zone and on the clock. */

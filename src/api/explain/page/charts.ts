@@ -17,13 +17,17 @@ export function histogram(
 ): Markup | undefined {
   const sizes = metrics.get(exchange.node.id)?.partitionRows ?? [];
   if (sizes.length === 0 || exchange.name !== 'Exchange') return undefined;
+  const title = html`<b>Stage ${number}</b> ${labelOf(exchange)}<br>`;
+  if (sizes.length === 1) {
+    return html`<figure class="${color}"><figcaption>${title}rows: ${formatCount(sizes[0])}, in one partition</figcaption></figure>`;
+  }
   const [least, median, most] = spreadOf(sizes);
   const step = Math.min(65, WIDTH / sizes.length);
   const bars = sizes.map((rows, at) => {
     const height = Math.max(rows > 0 ? 1 : 0, (rows / Math.max(1, most)) * BAR_HEIGHT);
     return html`<rect class="bar" x="${at * step}" y="${BAR_HEIGHT + 4 - height}" width="${step * 0.85}" height="${height}"><title>Partition ${at}: ${formatCount(rows)} rows</title></rect>`;
   });
-  return html`<figure class="${color}"><figcaption><b>Stage ${number}</b> ${labelOf(exchange)}<br>
+  return html`<figure class="${color}"><figcaption>${title}
     rows: smallest ${formatCount(least)}, median ${formatCount(median)}, largest ${formatCount(most)}</figcaption>
     <svg role="img" aria-label="Rows in each partition" viewBox="0 0 ${WIDTH} ${BAR_HEIGHT + 6}">${bars}
     <line class="axis" x2="${WIDTH}" y1="${BAR_HEIGHT + 4.5}" y2="${BAR_HEIGHT + 4.5}"/></svg></figure>`;

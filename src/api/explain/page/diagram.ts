@@ -1,8 +1,9 @@
 /** The plan as a diagram. Rows flow downwards, along edges as thick as they are many. */
+import { basename } from 'node:path';
 import dagre from '@dagrejs/dagre';
 import { formatBytes, formatCount, formatDuration } from '../../../core/quantities.js';
 import type { QueryProfile } from '../../../physical/profile.js';
-import { clip } from '../../render/text.js';
+import { clip, printable } from '../../render/text.js';
 import { labelOf, type Operator } from '../operators.js';
 import { describeMetrics, metricsOf } from '../plan-node.js';
 import { html, type Markup } from './markup.js';
@@ -29,9 +30,9 @@ function flowsInto({ node, children }: Operator): Flow[] {
   return children.map((child) => ({ from: child.node.id, to: node.id, reuse: false }));
 }
 
-export function diagram(stages: readonly Stage[], profile: QueryProfile): Markup {
+export function diagram(stages: readonly Stage[], profile: QueryProfile): { picture: Markup; width: number } {
   const graph = new dagre.graphlib.Graph({ compound: true });
-  graph.setGraph({ rankdir: 'TB', nodesep: 24, edgesep: 14, ranksep: 14, marginx: 4, marginy: 4 });
+  graph.setGraph({ rankdir: 'TB', align: 'UL', nodesep: 16, edgesep: 8, ranksep: 18, marginx: 4, marginy: 4 });
   const flows = stages.flatMap(({ operators }) => operators.flatMap(flowsInto));
   for (const { number, operators } of stages) {
     graph.setNode(`stage ${number}`, {});
@@ -40,10 +41,7 @@ export function diagram(stages: readonly Stage[], profile: QueryProfile): Markup
       graph.setParent(`${node.id}`, `stage ${number}`);
     }
   }
-  // An edge between stages is longer, to leave room for their frames.
-  for (const { from, to } of flows) {
-    graph.setEdge(`${from}`, `${to}`, { minlen: graph.parent(`${from}`) === graph.parent(`${to}`) ? 1 : 2 });
-  }
+  for (const { from, to } of flows) graph.setEdge(`${from}`, `${to}`, {});
   dagre.layout(graph);
 
   const placeOf = (id: number): Placed => graph.node(`${id}`) as Placed;
@@ -69,8 +67,9 @@ export function diagram(stages: readonly Stage[], profile: QueryProfile): Markup
   );
   const { width = 0, height = 0 } = graph.graph();
   // A wide plan shrinks to fit, but only as far as it stays legible.
-  return html`<svg role="img" aria-label="The plan" viewBox="0 -14 ${width} ${height + 14}"
+  const picture = html`<svg role="img" aria-label="The plan" viewBox="0 -14 ${width} ${height + 14}"
     style="width: clamp(${width * 0.65}px, 100%, ${width}px)">${frames}${edges}${boxes}</svg>`;
+  return { picture, width };
 }
 
 function frame({ number, color, tasks, milliseconds }: Stage, places: readonly Point[]): Markup {
@@ -81,6 +80,10 @@ function frame({ number, color, tasks, milliseconds }: Stage, places: readonly P
     <text x="${left + 10}" y="${top + 15}">Stage ${number}</text>
     <text x="${right - 10}" y="${top + 15}" text-anchor="end">${tasks.length} ${tasks.length === 1 ? 'task' : 'tasks'}, ${formatDuration(milliseconds)}</text></g>`;
 }
+
+/** A file's name tells scans apart better than their columns do. */
+const summaryOf = ({ node, details }: Operator): string =>
+  node.kind === 'FileScan' ? details.replace(/^\w+/, () => printable(basename(node.source.location))) : details;
 
 function box(operator: Operator, { x, y }: Point, color: string, profile: QueryProfile): Markup {
   const metrics = metricsOf(operator, profile);
@@ -93,5 +96,5 @@ function box(operator: Operator, { x, y }: Point, color: string, profile: QueryP
     <rect width="${BOX.width}" height="${BOX.height}" rx="5"/>
     <text class="name" x="9" y="17">${operator.name}</text>
     <text x="${BOX.width - 9}" y="17" text-anchor="end">${figure}</text>
-    <text class="details" x="9" y="33">${clip(operator.details, DETAIL_CHARACTERS)}</text></g>`;
+    <text class="details" x="9" y="33">${clip(summaryOf(operator), DETAIL_CHARACTERS)}</text></g>`;
 }

@@ -10,6 +10,9 @@ import { html, type Markup } from './markup.js';
 import { stagesOf } from './stages.js';
 import { STYLE } from './style.js';
 
+/** A wider diagram takes the page's whole width, below the other panels. */
+const NARROW_PLAN = 900;
+
 const section = (id: string, title: string, body: Markup): Markup =>
   html`<section id="${id}"><h2>${title}</h2>${body}</section>`;
 
@@ -39,6 +42,7 @@ function totals(root: Operator, profile: QueryProfile): Markup {
 export function renderPage(root: Operator, profile: QueryProfile): string {
   const stages = stagesOf(root, profile);
   const histograms = stages.flatMap((stage) => histogram(stage, profile) ?? []);
+  const { picture, width } = diagram(stages, profile);
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -50,8 +54,8 @@ export function renderPage(root: Operator, profile: QueryProfile): string {
 </head>
 <body>
 <header><h1>Query profile</h1>${totals(root, profile)}</header>
-<main>
-${section('plan', 'Plan, with the rows that each operator gave', diagram(stages, profile))}
+<main class="${width > NARROW_PLAN && 'wide'}">
+${section('plan', 'Plan, with the rows that each operator gave', picture)}
 <div>
 ${list('advice', 'Advice', adviceFor(root, profile))}
 ${section('tasks', 'Tasks by worker', timeline(stages, profile))}

@@ -18,6 +18,8 @@ dl { display: flex; flex-wrap: wrap; gap: 8px 32px; margin: 0; }
 dt { color: var(--soft); font-size: 12px; }
 dd { margin: 0; font-size: 19px; font-weight: 600; }
 main { display: grid; grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); gap: 0 16px; align-items: start; }
+main.wide { display: flex; flex-direction: column-reverse; align-items: stretch; }
+main.wide > div { display: grid; grid-template-columns: repeat(auto-fit, minmax(340px, 1fr)); gap: 0 16px; }
 @media (max-width: 900px) { main { grid-template-columns: minmax(0, 1fr); } }
 section { margin-bottom: 16px; padding: 16px; background: var(--card); border: 1px solid var(--line); border-radius: 8px;
   overflow-x: auto; }
@@ -29,6 +31,7 @@ figure + figure { margin-top: 14px; }
 figcaption { font-size: 12px; color: var(--soft); overflow-wrap: anywhere; }
 figcaption b { color: var(--stage); }
 svg { display: block; margin: 0 auto; }
+main > div svg { max-width: 620px; }
 text { fill: var(--soft); font-size: 11px; }
 .stage rect { fill: var(--stage); fill-opacity: .08; stroke: var(--stage); stroke-opacity: .5; }
 .stage text { fill: var(--stage); font-weight: 600; }

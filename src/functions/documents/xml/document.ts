@@ -1,8 +1,9 @@
 /** Parsing XML. The library is loaded when it is first needed; it reads no external entity. */
-import { createRequire } from 'node:module';
 import type * as Dom from '@xmldom/xmldom';
 
-export const load = <Library>(name: string): Library => createRequire(import.meta.url)(name);
+/** An application that is bundled as CommonJS has no `import.meta.url`. */
+export const load = <Library>(name: string): Library =>
+  process.getBuiltinModule('node:module').createRequire(import.meta.url ?? __filename)(name);
 
 let dom: typeof Dom | undefined;
 

@@ -7,6 +7,7 @@ import { isDeterministic } from '../../evaluate.js';
 import type { Expression } from '../../expression.js';
 import { and, FALSE, literal, newColumn, or, someExpression } from '../../expressions.js';
 import type * as Syntax from '../../syntax/index.js';
+import { facingEachOther } from './given-dates.js';
 import { resolveExpression } from './resolve.js';
 import { listText, type Resolved, type Scope } from './scope.js';
 import { apply, castTo } from './typing.js';
@@ -65,7 +66,7 @@ export function resolveInList(node: Syntax.InList, scope: Scope): Resolved {
   const items = node.list.map((item) => resolveExpression(item, scope));
   const text = (): string => `(${left.text()} IN (${listText(items)}))`;
   if (items.length === 0) return { expression: FALSE, text };
-  const operands = [left, ...items].map(({ expression }) => expression);
+  const operands = facingEachOther([left, ...items].map(({ expression }) => expression));
   const type = requireOrderable(
     'IN',
     requireCommonType(

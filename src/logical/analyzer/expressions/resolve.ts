@@ -13,6 +13,7 @@ import { literal } from '../../expressions.js';
 import type * as Syntax from '../../syntax/index.js';
 import { resolveCall } from './calls.js';
 import { extract, extractField } from './extraction.js';
+import { noteGivenDate } from './given-dates.js';
 import { resolveName } from './names.js';
 import { resolveBetween, resolveInList, resolveJunction, resolveLike } from './predicates.js';
 import { at, type Resolved, type Scope } from './scope.js';
@@ -29,8 +30,11 @@ export function resolveExpression(node: Syntax.Expression, scope: Scope): Resolv
 
 function dispatch(node: Syntax.Expression, scope: Scope): Resolved {
   switch (node.kind) {
-    case 'Literal':
-      return constant(node, scope);
+    case 'Literal': {
+      const resolved = constant(node, scope);
+      if (node.isGivenDate) noteGivenDate(resolved.expression, node.value as bigint);
+      return resolved;
+    }
     case 'DatetimeLiteral':
       return constant(datetimeLiteral(node.keyword, node.text, scope.environment.analysis.context), scope);
     case 'Name':

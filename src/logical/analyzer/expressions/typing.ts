@@ -8,10 +8,12 @@ import { requireCommonType, unexpectedType } from '../../../functions/parameters
 import { argumentOf, scalarFunction } from '../../evaluate.js';
 import type { Case, Expression } from '../../expression.js';
 import { literal } from '../../expressions.js';
+import { facing, facingEachOther } from './given-dates.js';
 
 export const NULL = literal(null, VOID);
 
-export function castTo(child: Expression, type: DataType, span?: Span, lenient = false): Expression {
+export function castTo(given: Expression, type: DataType, span?: Span, lenient = false): Expression {
+  const child = facing(type, given);
   if (sameType(child.type, type)) return child;
   if (child.kind === 'Literal' && child.value === null) return literal(null, type);
   if (child.kind === 'Lambda') {
@@ -49,7 +51,7 @@ export function applyScalar(
 
 /** A call of a built-in function or operator. */
 export const apply = (name: string, args: readonly Expression[], context: QueryContext, span?: Span): Expression =>
-  applyScalar(scalarFunction(name), args, context, span);
+  applyScalar(scalarFunction(name), facingEachOther(args), context, span);
 
 export function caseOf(
   branches: Case['branches'],
