@@ -4,6 +4,7 @@ import { listFunctions } from '../../src/functions/registry.js';
 import { queryOf } from '../../test/functions/answers.js';
 import { EDGE_VALUES, TYPES } from './edge-values.js';
 import { askSpark } from './spark.js';
+import { TEXT_FORMS } from './text-forms.js';
 
 export interface Query {
   /** The function or operator that it tries. */
@@ -111,6 +112,10 @@ export async function generateQueries(): Promise<Query[]> {
       ...(definition.kind === 'aggregate' ? edgeColumns(definition) : []),
     ].map((sql) => ({ subject: definition.names[0], sql })),
   );
-  const queries = [...calls, ...operatorQueries()].map(({ subject, sql }) => ({ subject, sql: queryOf(sql) }));
+  const forms = Object.entries(TEXT_FORMS).flatMap(([subject, all]) => all.map((sql) => ({ subject, sql })));
+  const queries = [...calls, ...operatorQueries(), ...forms].map(({ subject, sql }) => ({
+    subject,
+    sql: queryOf(sql),
+  }));
   return [...new Map(queries.map((query) => [query.sql, query])).values()];
 }
