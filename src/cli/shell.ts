@@ -121,8 +121,14 @@ export class Shell {
     if (this.timer || notes.length > 0) say(colors.dim(summary));
   }
 
+  /** Prints what a dot command found, which does not become the last result. */
+  async show(frame: DataFrame, options: WorkOptions): Promise<void> {
+    const { notes } = await this.print(frame, options);
+    if (notes.length > 0) say(colors.dim(`(${notes.join('; ')})`));
+  }
+
   /** Streams the frame to the destination. A frame with no columns is the result of a command, and prints nothing. */
-  async print(
+  private async print(
     frame: DataFrame,
     options: WorkOptions,
     isPlan = false,

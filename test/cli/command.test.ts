@@ -63,7 +63,7 @@ describe.concurrent('riffle', () => {
     const { stdout, stderr } = await riffle(["2024 bob's sales.csv", '--format=csv'], script);
     expect(stderr).toBe('');
     expect(stdout).toContain('table,column,type\n_2024_bob_s_sales,city,string\n');
-    expect(stdout).toMatch(/\ncity,string,Lima,Oslo,,,2,0,3\namount,\w+,3,5,4.0,1.4142,2,1,3\nupper\(/);
+    expect(stdout).toMatch(/\ncity,string,Lima,Oslo,,,2,0\namount,\w+,3,5,4.0,1.4142,2,1\nupper\(/);
   });
 
   test('data can come from a pipe, and a warning is one plain line', async () => {

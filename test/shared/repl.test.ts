@@ -97,6 +97,7 @@ test('an error shows its place and a suggestion, and the session goes on', async
     'SELECT id,\r  amout FROM transactions;\r',
     /`amount`[\s\S]*\nline 2: {3}amout FROM transactions\n {10}\^{5}\nriffle>$/,
   );
+  await type('help\r', /\.tables +list the tables/);
   await type('.tabels\r', /Did you mean \.tables\?/);
   await type('SELECT count(*) FROM transactions;\r', /│ +500 │/);
 });

@@ -22,7 +22,7 @@ export interface Command {
 const unquoted = (text: string): string => text.replace(/^(['"])(.*)\1$/, '$2');
 
 const printSql = (shell: Shell, sql: string): Promise<unknown> =>
-  shell.working(async (options) => shell.print(await shell.session.execute(sql, undefined, options), options));
+  shell.working(async (options) => shell.show(await shell.session.execute(sql, undefined, options), options));
 
 export const COMMANDS: readonly Command[] = [
   {
@@ -46,7 +46,7 @@ export const COMMANDS: readonly Command[] = [
           rows.push(...fields.map((field) => [...(name ? [] : [table]), field.name, field.type]));
         }
         const schema = `${name ? '' : '`table` STRING, '}\`column\` STRING, type STRING`;
-        await shell.print(shell.session.createDataFrame(rows, schema), options);
+        await shell.show(shell.session.createDataFrame(rows, schema), options);
       }),
   },
   {
@@ -56,7 +56,7 @@ export const COMMANDS: readonly Command[] = [
     completes: 'table',
     run: (shell, name) =>
       shell.working(async (options) => {
-        await shell.print(await summarize(shell.session, frameNamed(shell.session, name), options), options);
+        await shell.show(await summarize(shell.session, frameNamed(shell.session, name), options), options);
       }),
   },
   {

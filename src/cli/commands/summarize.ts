@@ -4,7 +4,7 @@ import { isNumberType, quoteName } from '../../api/tooling.js';
 import type { WorkOptions } from '../shell.js';
 
 const SCHEMA =
-  '`column` STRING, type STRING, min STRING, max STRING, mean DOUBLE, stddev DOUBLE, approx_distinct BIGINT, `nulls` BIGINT, `rows` BIGINT';
+  '`column` STRING, type STRING, min STRING, max STRING, mean DOUBLE, stddev DOUBLE, `distinct` BIGINT, `nulls` BIGINT';
 
 function measuresOf(column: string, type: string): string[] {
   const isFlat = !/^(array|map|struct)<|^(interval|void|binary)$/.test(type);
@@ -14,7 +14,6 @@ function measuresOf(column: string, type: string): string[] {
     ...['avg', 'stddev'].map((name) => (isNumberType(type) ? rounded(name) : 'NULL')),
     isFlat ? `least(approx_count_distinct(${column}, 0.01), count(${column}))` : 'NULL',
     `count(*) - count(${column})`,
-    'count(*)',
   ];
 }
 

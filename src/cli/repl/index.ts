@@ -11,6 +11,9 @@ import { History } from './history.js';
 const PROMPT = 'riffle> ';
 const CONTINUATION = '   ...> ';
 
+/** What people type first in any prompt. */
+const withDot = (line: string): string => line.replace(/^\s*(help|quit|exit)[\s;]*$/i, '.$1');
+
 export async function repl(shell: Shell): Promise<void> {
   shell.timer = true;
   let splitter = new StatementSplitter();
@@ -37,7 +40,7 @@ export async function repl(shell: Shell): Promise<void> {
       }
       if (line === INTERRUPTED) splitter = new StatementSplitter();
       else typed += `${line}\n`;
-      const statements = line === INTERRUPTED ? [] : splitter.add(`${line}\n`);
+      const statements = line === INTERRUPTED ? [] : splitter.add(`${splitter.isMidway ? line : withDot(line)}\n`);
       if (!splitter.isMidway) {
         history.add(typed);
         typed = '';
