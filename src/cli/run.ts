@@ -52,9 +52,7 @@ async function work(shell: Shell, { files, inputs, sample }: Arguments): Promise
   const views = await addFileViews(shell.session, files);
   if (inputs.length === 0 && process.stdin.isTTY) {
     const { repl } = await import('./repl/index.js');
-    const lines = [
-      `Riffle ${manifest.version}. End statements with ; and type .help for help, Ctrl-D to leave.`,
-    ];
+    const lines = [`Riffle ${manifest.version}. End statements with ; and type .help for help, Ctrl-D to leave.`];
     if (views.length > 0) lines.push(`Views: ${views.join(', ')}`);
     say([...lines, ...(sample ? [SAMPLE_INVITATION] : [])].join('\n'));
     return repl(shell);

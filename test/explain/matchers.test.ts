@@ -67,5 +67,5 @@ test('a check that could not fail is refused', async () => {
   await expect(checkPlan(totals, [])).rejects.toThrow(TypeError);
   await expect(checkShuffle(totals, { rows: 1 } as never)).rejects.toThrow(/no bound rows/);
   await expect(checkShuffle(await totals.plan(), { maxRows: 1 })).rejects.toThrow(/analyze/);
-  await expect(checkShuffle(totals.collect() as never, 0)).rejects.toThrow(/Expected a DataFrame/);
+  await expect(checkShuffle(Promise.resolve([]) as never, 0)).rejects.toThrow(/Expected a DataFrame/);
 });

@@ -6,6 +6,7 @@ import { RiffleError } from '../../core/errors.js';
 import type { FormatName, FormatOptions, SaveMode } from '../../core/source.js';
 import { INT, typeName } from '../../core/types.js';
 import { toArrowTable } from '../../formats/arrow/tables.js';
+import { systemFailure } from '../../formats/places/errors.js';
 import { type RowOptions, rowMaker } from '../../functions/javascript/output.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import { call, literal } from '../../parser/expressions/build.js';
@@ -149,7 +150,9 @@ export abstract class FrameActions<Row> {
 
   /** Runs the query and writes its profile as one self-contained page. */
   async explainHtml(path: string, options: RunOptions = {}): Promise<void> {
-    await writeFile(path, await this.runtime.profilePage(this.node, options));
+    requireText(path, 'a path');
+    const page = await this.runtime.profilePage(this.node, options);
+    await writeFile(path, page).catch((error) => Promise.reject(systemFailure('write', path, error)));
   }
 
   /** The frame as one query of Spark SQL. Local rows are written into it. */
