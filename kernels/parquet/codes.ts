@@ -223,6 +223,21 @@ export function decodePresence(source: usize, sourceBytes: usize, rows: usize, b
     }
   }
   store<u64>(bitmap + (rows >> 3), waiting);
+  return rankPresence(bitmap, rows, ranks);
+}
+
+/** The same from unpacked levels of any width, where a row with a value has the level `defined`. */
+export function presenceOfLevels(levels: usize, rows: usize, defined: u32, bitmap: usize, ranks: usize): i32 {
+  const wanted = i32x4.splat(defined);
+  for (let row: usize = 0; row < rows; row += 8) {
+    const low = i32x4.bitmask(i32x4.eq(v128.load(levels + (row << 2)), wanted));
+    store<u8>(bitmap + (row >> 3), low | (i32x4.bitmask(i32x4.eq(v128.load(levels + (row << 2), 16), wanted)) << 4));
+  }
+  store<u64>(bitmap + (rows >> 3), load<u64>(bitmap + (rows >> 3)) & u64((1 << i32(rows & 7)) - 1));
+  return rankPresence(bitmap, rows, ranks);
+}
+
+function rankPresence(bitmap: usize, rows: usize, ranks: usize): i32 {
   let present: u32 = 0;
   for (let offset: usize = 0; offset <= (rows >> 5) << 2; offset += 4) {
     store<u32>(ranks + offset, present);

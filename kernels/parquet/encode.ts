@@ -178,11 +178,11 @@ export function encodeCodes(codes: usize, count: usize, width: usize, target: us
   return output;
 }
 
-export function totalLength(starts: usize, ends: usize, count: usize): usize {
-  let total: usize = 0;
+export function totalLength(starts: usize, ends: usize, count: usize): f64 {
+  let total: u64 = 0;
   for (let offset: usize = 0; offset < count << 2; offset += 4)
-    total += load<usize>(ends + offset) - load<usize>(starts + offset);
-  return total;
+    total += u64(load<usize>(ends + offset) - load<usize>(starts + offset));
+  return f64(total);
 }
 
 /** Each string after its length. */

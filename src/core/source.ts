@@ -9,6 +9,8 @@ export type FormatOptions = Readonly<Record<string, string | number | boolean | 
 export interface SourceField extends Field {
   /** The file's own name for a type that Riffle lacks. A query that reads the column fails. */
   readonly unsupported?: string;
+  /** Marks what is not one of the table's columns, but a field of an earlier struct that can be read without the rest. */
+  readonly partOf?: { readonly ordinal: number; readonly index: number };
 }
 
 /** Files that were listed and whose schema is known. It stays on the calling thread; splits travel. */

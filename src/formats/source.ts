@@ -65,7 +65,7 @@ export async function openSource(request: OpenRequest): Promise<FileSource> {
   const partitions = new Map<number, PartitionColumn>();
   for (const key of keys) {
     const declared = schema?.find(namedLike(key.name));
-    const stored = fields.findIndex(namedLike(key.name));
+    const stored = fields.findIndex((field) => !field.partOf && namedLike(key.name)(field));
     const column = partitionColumn(
       key,
       zoneOf(options.text('timeZone') ?? timeZone),

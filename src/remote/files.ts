@@ -82,7 +82,7 @@ export async function describeFiles(files: Syntax.Files, context: FileContext): 
   const usual =
     format === 'csv' ? { header: true, inferSchema: true, escape: '"', sep: SEPARATORS[extension.ending] } : {};
   const detected = source && (source.state as SourceState).table.detected;
-  const schema = source && isSmall(source) ? source.fields : files.schema;
+  const schema = source && isSmall(source) ? source.fields.filter(({ partOf }) => !partOf) : files.schema;
   return { format, paths, options: merged({ mode: 'FAILFAST' }, usual, detected, files.options), schema };
 }
 

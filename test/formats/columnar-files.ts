@@ -61,7 +61,8 @@ export async function readFiles(name: FormatName, paths: string[], reading: Read
     tempDir: tmpdir(),
   });
   const all =
-    reading.columns ?? table.fields.flatMap((field, ordinal) => (field.unsupported ? [] : [{ ...field, ordinal }]));
+    reading.columns ??
+    table.fields.flatMap((field, ordinal) => (field.unsupported || field.partOf ? [] : [{ ...field, ordinal }]));
   const rows: Value[][] = [];
   const arena = new Arena(heap);
   let splits = 0;
@@ -79,7 +80,7 @@ export async function readFiles(name: FormatName, paths: string[], reading: Read
       }).finally(() => arena.release());
     }
   }
-  return { ...table, columns: all, rows, splits };
+  return { ...table, fields: table.fields.filter(({ partOf }) => !partOf), columns: all, rows, splits };
 }
 
 /** Writes the rows as `bodyCount` bodies, in batches of uneven sizes. */

@@ -1,9 +1,9 @@
 /** The scan's fast paths as the engine uses them: codes for strings, and a join's keys as a filter. */
 import { afterAll, expect, test } from 'vitest';
 import { Session } from '../../src/api/index.js';
-import { INT, STRING } from '../../src/core/types.js';
+import { BOOLEAN, INT, STRING } from '../../src/core/types.js';
 import type { Value } from '../../src/core/values.js';
-import { field } from './columnar-data.js';
+import { anyValue, field, NESTED, seeded, struct } from './columnar-data.js';
 import { readFiles, scratchPaths, writeRows } from './columnar-files.js';
 
 const newPath = scratchPaths();
@@ -15,6 +15,7 @@ const write = (rows: Value[][], fields = FIELDS) =>
   writeRows('parquet', newPath('parquet'), fields, rows, { rowGroupRows: 300 });
 const repeated = (...strings: (string | null)[]) =>
   Array.from({ length: 300 }, (_, row) => [row, strings[row % strings.length]]);
+const texts = (sql: string) => session.sql(sql).collect({ values: 'text' });
 const query = (sql: string) => session.sql(sql).collect({ arrays: true });
 
 test('row groups and files with different dictionaries share one', async () => {
@@ -55,4 +56,26 @@ test('a join finds every match of its keys, at both ends of their range', async 
   const expected = rows.filter(([key]) => keys.includes(key as number));
   const found = await query(`SELECT f.* FROM '${facts}' f JOIN '${wanted}' w ON f.k = w.k WHERE w.s = 'in'`);
   expect(found.sort()).toEqual(expected.sort());
+});
+
+test("a struct's fields are read alone, and equal those of the whole", async () => {
+  const [random, fields] = [seeded(4), [field('id', INT), field('c0', NESTED[3])]];
+  const path = await write(
+    Array.from({ length: 700 }, (_, id) => [id, id % 9 ? anyValue(random, NESTED[3]) : null]),
+    fields,
+  );
+  await session.read
+    .parquet([path, await write([[700, [true]]], [fields[0], field('c0', struct({ a: BOOLEAN }))])])
+    .createOrReplaceTempView('s');
+  await session.execute('CACHE TABLE whole AS SELECT * FROM s LIMIT 9999');
+  const queries = [
+    'SELECT id, c0.a, c0.b.c, c0.b.d, c0.b FROM % ORDER BY id',
+    'SELECT id, c0 FROM % WHERE c0.b.c > 0 ORDER BY id',
+    'SELECT x.id, y.c0.b.c FROM % x LEFT JOIN % y ON x.id = y.id + 5 AND y.c0.a WHERE x.c0.a IS NULL ORDER BY 1',
+    'SELECT c0.a, count(*) FROM (SELECT c0 FROM % UNION ALL SELECT c0 FROM % WHERE c0.a) GROUP BY 1 ORDER BY 1',
+  ];
+  for (const sql of queries)
+    expect(await texts(sql.replaceAll('%', 's'))).toEqual(await texts(sql.replaceAll('%', 'whole')));
+  const [[plan]] = await query('EXPLAIN SELECT sum(y.c0.b.c) FROM range(5) x JOIN s y USING (id)');
+  expect(plan).toMatch(/Scan.*\[id, `?c0\.b\.c`?\]/);
 });

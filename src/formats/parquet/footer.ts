@@ -102,8 +102,10 @@ function parseChunk(column: Struct, leaf: Leaf, rowCount: number, useStatistics:
   const dataStart = metadata.count(9);
   const dictionaryStart = metadata.number(11) ?? 0;
   const start = dictionaryStart > 0 && dictionaryStart < dataStart ? dictionaryStart : dataStart;
+  const isField = metadata.length(3) > 1;
   const statistics = useStatistics && leaf.depth === 0 ? metadata.struct(12) : undefined;
-  const nullCount = leaf.defined === 0 ? 0 : statistics?.number(3);
+  // Writers have disagreed on whether a NULL struct counts among its fields' NULLs.
+  const nullCount = leaf.defined === 0 ? 0 : isField ? undefined : statistics?.number(3);
   const bounds = boundsOf(leaf, statistics);
   return {
     start,

@@ -12,6 +12,10 @@ export interface Kernel {
   largestCode(codes: number, count: number): number;
   decodePresence(source: number, sourceBytes: number, rows: number, bitmap: number, ranks: number): number;
 
+  presenceOfLevels(levels: number, rows: number, defined: number, bitmap: number, ranks: number): number;
+  encodeContents(values: number, ends: number, width: number, form: number, count: number, target: number): number;
+  assembleRows(root: number, next: number, rows: number, count: number, output: number, limit: number): number;
+
   rankOf(bitmap: number, ranks: number, row: number): number;
   rankRows(
     bitmap: number,

@@ -23,24 +23,24 @@ export interface ParquetSplit extends FileSplit {
 /** Smaller row groups are joined, and no row group is cut into smaller parts: each part reads the dictionaries again. */
 const SPLIT_ROWS = 65_536;
 
-/** `positions` gives each of the table's columns its place in the file, or -1. */
+/** `nodeAt` finds one of the table's columns in the file. */
 export function planSplits(
   file: FileRef,
   footer: Footer,
-  positions: readonly number[],
+  nodeAt: (ordinal: number) => SchemaNode | undefined,
   request: SplitRequest,
 ): ParquetSplit[] {
-  const absent = request.columns.filter(({ ordinal }) => positions[ordinal] < 0).map(({ ordinal }) => ordinal);
-  const columns = request.columns.filter(({ ordinal }) => positions[ordinal] >= 0);
+  const absent = request.columns.filter(({ ordinal }) => !nodeAt(ordinal)).map(({ ordinal }) => ordinal);
+  const columns = request.columns.filter(({ ordinal }) => nodeAt(ordinal));
   const nodes = columns.map((column) => {
-    const node = footer.columns[positions[column.ordinal]].node as SchemaNode;
+    const node = nodeAt(column.ordinal) as SchemaNode;
     checkReadable(file, node.type, column);
     return nodeAs(node, column.type);
   });
   const leaves = nodes.flatMap(leavesOf);
   const isWanted = ({ chunks }: RowGroup): boolean =>
     request.filters.every((filter) => {
-      if (positions[filter.ordinal] < 0) return filter.test === 'isnull';
+      if (!nodeAt(filter.ordinal)) return filter.test === 'isnull';
       const node = nodes[columns.findIndex(({ ordinal }) => ordinal === filter.ordinal)];
       return node?.kind !== 'leaf' || mayMatch(chunkAs(chunks[node.chunk], node), node.readAs ?? node.type, filter);
     });

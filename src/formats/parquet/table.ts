@@ -1,22 +1,16 @@
 /** Files as one table. A footer is parsed once for each version of its file. */
-import { totalRows } from '../../core/batch.js';
 import { notImplemented } from '../../core/errors.js';
-import type { SortedStrings, SourceField } from '../../core/source.js';
-import type { ColumnStatistics } from '../../core/statistics.js';
-import { type DataType, VOID } from '../../core/types.js';
+import type { SortedStrings } from '../../core/source.js';
 import { check, Damage } from '../codecs/damage.js';
-import { converterOf } from '../columnar/convert.js';
-import { inspectEach, tableFields, unreadableFile } from '../columnar/schema.js';
+import { inspectEach, unreadableFile } from '../columnar/schema.js';
 import { FileMemo } from '../file-memo.js';
 import type { ByteSource, FileRef, InspectRequest, Table } from '../format.js';
 import { isUrl, readRange, withFile } from '../places/open.js';
 import { MAGIC, PageType } from './constants.js';
 import { mergeDictionaries, type StoredColumn } from './dictionaries.js';
 import { type Chunk, type Footer, type FooterOptions, parseFooter } from './footer.js';
-import { chunkAs } from './pruning.js';
-import { type Leaf, nodeAs } from './schema.js';
+import { type Layout, layoutOf } from './layout.js';
 import { type ParquetSplit, planSplits } from './splits.js';
-import { columnStatistics } from './statistics.js';
 import { ThriftReader } from './thrift.js';
 
 /** Most footers fit in one read of this size. */
@@ -79,72 +73,44 @@ async function footerOf(file: FileRef, options: FooterOptions, isSample: boolean
   return footer;
 }
 
-const fieldsOf = ({ columns }: Footer): SourceField[] =>
-  columns.map(({ name, node }) =>
-    typeof node === 'string'
-      ? { name, type: VOID, nullable: true, unsupported: node }
-      : { name, type: node.type, nullable: true },
-  );
+interface Known {
+  readonly footers: readonly Footer[];
+  readonly layout: Layout;
+  /** By ordinal, for the columns that a query has read. */
+  readonly dictionaries: Map<number, SortedStrings | undefined>;
+}
 
-/** `positions` are the column's places in the files. */
-function statisticsOf(type: DataType, files: readonly Footer[], positions: readonly number[]): ColumnStatistics {
-  const chunks: Chunk[] = [];
-  let absentRows = 0;
-  for (const [index, { columns, rowGroups }] of files.entries()) {
-    const node = columns[positions[index]]?.node;
-    if (!node) absentRows += totalRows(rowGroups);
-    else if (typeof node === 'string' || node.kind !== 'leaf' || !converterOf(node.type, type)) return {};
-    else {
-      const leaf = nodeAs(node, type) as Leaf;
-      for (const group of rowGroups) chunks.push(chunkAs(group.chunks[leaf.chunk], leaf));
-    }
-  }
-  return columnStatistics(type, chunks, absentRows);
+/** By the first footer. */
+const tables = new WeakMap<Footer, Known>();
+
+function knownOf({ files, schema }: InspectRequest, found: readonly Footer[]): Known {
+  const earlier = schema ? undefined : tables.get(found[0]);
+  if (earlier?.footers.length === found.length && earlier.footers.every((footer, index) => footer === found[index]))
+    return earlier;
+  const known = { footers: found, layout: layoutOf(files, found, schema), dictionaries: new Map() };
+  if (!schema) tables.set(found[0], known);
+  return known;
 }
 
 async function dictionaryOf(
   files: readonly FileRef[],
-  found: readonly Footer[],
-  positions: readonly number[],
+  known: Known,
+  ordinal: number,
 ): Promise<SortedStrings | undefined> {
+  if (known.dictionaries.has(ordinal)) return known.dictionaries.get(ordinal);
   const stored: StoredColumn[] = [];
-  for (const [index, { columns, rowGroups }] of found.entries()) {
-    const leaf = columns[positions[index]]?.node;
+  for (const [index, leaf] of known.layout.nodes[ordinal].entries()) {
     if (!leaf) continue;
-    if (typeof leaf === 'string' || leaf.kind !== 'leaf' || leaf.type.kind !== 'string') return undefined;
-    stored.push({ file: files[index], leaf, chunks: rowGroups.map(({ chunks }) => chunks[leaf.chunk]) });
+    if (leaf.kind !== 'leaf' || leaf.type.kind !== 'string') return undefined;
+    stored.push({
+      file: files[index],
+      leaf,
+      chunks: known.footers[index].rowGroups.map(({ chunks }) => chunks[leaf.chunk]),
+    });
   }
-  return mergeDictionaries(stored);
-}
-
-/** By the first footer. */
-const tables = new WeakMap<Footer, { readonly footers: readonly Footer[]; readonly layout: Layout }>();
-
-type Layout = Pick<Table, 'fields' | 'statistics'> & {
-  readonly positions: readonly (readonly number[])[];
-  /** By ordinal, for the columns that a query has read. */
-  readonly dictionaries: Map<number, SortedStrings | undefined>;
-};
-
-function layoutOf({ files, schema }: InspectRequest, found: readonly Footer[]): Layout {
-  const known = schema ? undefined : tables.get(found[0]);
-  if (known?.footers.length === found.length && known.footers.every((footer, index) => footer === found[index]))
-    return known.layout;
-  const { fields, positions } = tableFields(
-    found.map((footer, index) => ({ name: files[index].name, fields: fieldsOf(footer) })),
-    schema,
-  );
-  const columns = fields.map(({ type }, ordinal) =>
-    statisticsOf(
-      type,
-      found,
-      positions.map((places) => places[ordinal]),
-    ),
-  );
-  const rowCount = totalRows(found.flatMap((footer) => footer.rowGroups));
-  const layout = { fields, positions, dictionaries: new Map(), statistics: { rowCount, exact: true, columns } };
-  if (!schema) tables.set(found[0], { footers: found, layout });
-  return layout;
+  const dictionary = await mergeDictionaries(stored);
+  known.dictionaries.set(ordinal, dictionary);
+  return dictionary;
 }
 
 export async function inspect(request: InspectRequest): Promise<Table<ParquetSplit>> {
@@ -158,23 +124,12 @@ export async function inspect(request: InspectRequest): Promise<Table<ParquetSpl
     (file) => footerOf(file, footerOptions, file === files[0] && !isUrl(file.address)),
     signal,
   );
-  const { fields, statistics, positions, dictionaries } = layoutOf(request, found);
-  const findDictionary = async (ordinal: number): Promise<SortedStrings | undefined> => {
-    if (!dictionaries.has(ordinal))
-      dictionaries.set(
-        ordinal,
-        await dictionaryOf(
-          files,
-          found,
-          positions.map((places) => places[ordinal]),
-        ),
-      );
-    return dictionaries.get(ordinal);
-  };
+  const known = knownOf(request, found);
+  const { fields, statistics, nodes } = known.layout;
   return {
     fields,
     statistics,
-    findDictionary: footerOptions.useStatistics ? findDictionary : undefined,
-    planSplits: (index, wanted) => planSplits(files[index], found[index], positions[index], wanted),
+    findDictionary: footerOptions.useStatistics ? (ordinal) => dictionaryOf(files, known, ordinal) : undefined,
+    planSplits: (index, wanted) => planSplits(files[index], found[index], (ordinal) => nodes[ordinal][index], wanted),
   };
 }

@@ -58,6 +58,12 @@ export class Struct {
     return items;
   }
 
+  /** Of a list. */
+  length(id: number): number {
+    const items = this.fields[id];
+    return Array.isArray(items) ? items.length : 0;
+  }
+
   numbers(id: number): number[] {
     const items = this.fields[id];
     return Array.isArray(items) ? items.filter((item) => typeof item === 'number') : [];

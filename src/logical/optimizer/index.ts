@@ -19,6 +19,7 @@ import { inferGroupLimits } from './rules/group-limits.js';
 import { pruneColumns } from './rules/prune-columns.js';
 import { inferFilters, pushFilters } from './rules/push-filters.js';
 import { pushLimits } from './rules/push-limits.js';
+import { readStructFields } from './rules/read-struct-fields.js';
 import { pushScanFilters } from './rules/scan-filters.js';
 import { simplifyAggregates } from './rules/simplify-aggregates.js';
 import { inlineDefinitions } from './sharing/inline-definitions.js';
@@ -50,7 +51,7 @@ export const BATCHES: readonly Batch[] = [
   { name: 'Simplify', repeats: true, rules: SIMPLIFY },
   { name: 'Share', rules: [shareSubplans, pruneColumns, inlineDefinitions] },
   { name: 'Lower aggregates', required: true, rules: [rewriteDistinctAggregates] },
-  { name: 'Simplify again', repeats: true, rules: [...SIMPLIFY, pruneColumns] },
+  { name: 'Simplify again', repeats: true, rules: [...SIMPLIFY, readStructFields, pruneColumns] },
   { name: 'Order joins', rules: [inferFilters, reorderJoins] },
   {
     name: 'Finish',

@@ -4,7 +4,7 @@ import type { HeapColumn } from '../../../core/memory/heap-batch.js';
 import { Block } from '../../codecs/block.js';
 import { check } from '../../codecs/damage.js';
 import type { ByteSource } from '../../format.js';
-import { Encoding, isDictionaryEncoding, PageType } from '../constants.js';
+import { bitWidth, Encoding, isDictionaryEncoding, PageType } from '../constants.js';
 import type { Chunk } from '../footer.js';
 import { CURSOR_BYTES, type Kernel, kernelOf } from '../kernel.js';
 import type { Leaf } from '../schema.js';
@@ -29,6 +29,7 @@ export interface ColumnReader {
   read(selection: Selection): HeapColumn;
 }
 
+export const BAD_LEVELS = 'the levels of a page are malformed';
 export const BAD_CODES = 'the dictionary codes of a page are malformed';
 
 export class ChunkReader {
@@ -80,6 +81,13 @@ export class ChunkReader {
 
   openPage(): PageContent {
     return this.pages.contentOf(this.page, this.leaf, this.content);
+  }
+
+  /** Before `openValues`. Writes a word for each level, as `unpackCodes` does. */
+  unpackLevels({ start, end }: Stretch, largest: number, count: number, levels: number): void {
+    const { kernel, cursor } = this;
+    kernel.openCodes(cursor, start, end, bitWidth(largest));
+    check(kernel.unpackCodes(cursor, 0, count, levels) && kernel.largestCode(levels, count) <= largest, BAD_LEVELS);
   }
 
   /** Takes the open page's bytes, which hold `count` values that are not NULL. */

@@ -1,4 +1,4 @@
-/** A column outside any list, map or struct. Only the selected rows are decoded. */
+/** A column of scalars outside any list or map. Only the selected rows are decoded. */
 import type { Arena } from '../../../core/memory/heap.js';
 import type { HeapColumn } from '../../../core/memory/heap-batch.js';
 import type { SortedStrings } from '../../../core/source.js';
@@ -10,7 +10,8 @@ import type { ByteSource } from '../../format.js';
 import type { Chunk } from '../footer.js';
 import { CODES_MARGIN, type Kernel, kernelOf } from '../kernel.js';
 import type { Leaf } from '../schema.js';
-import { BAD_CODES, ChunkReader, type ColumnReader, type Selection } from './chunk-reader.js';
+import { BAD_CODES, BAD_LEVELS, ChunkReader, type ColumnReader, type Selection } from './chunk-reader.js';
+import type { Stretch } from './pages.js';
 import type { Entries } from './values.js';
 
 /** The most rows from a selection's first to its end. */
@@ -36,7 +37,7 @@ export class Scratch {
 }
 
 /** Compiled code relies on a column's bounds. Gives their address, or 0 if the storage allows no value outside. */
-function boundsToCheck(arena: Arena, type: DataType, { min, max }: Chunk): number {
+export function boundsToCheck(arena: Arena, type: DataType, { min, max }: Pick<Chunk, 'min' | 'max'>): number {
   const limits = integerLimits(type);
   const isNarrow = type.kind === 'tinyint' || type.kind === 'smallint' || type.kind === 'decimal';
   if (!limits || (min === undefined && !isNarrow)) return 0;
@@ -74,7 +75,7 @@ export class FlatColumn implements ColumnReader {
     source: ByteSource,
     private readonly arena: Arena,
     private readonly scratch: Scratch,
-    leaf: Leaf,
+    private readonly leaf: Leaf,
     readonly chunk: Chunk,
     private readonly sorted?: SortedStrings,
   ) {
@@ -182,22 +183,33 @@ export class FlatColumn implements ColumnReader {
     this.present = rows;
     this.bitmap = 0;
     if (definitions) {
-      const bytes = (rows >> 5) * 4 + 64;
-      const bitmap = this.presence.reserve(bytes * 2);
-      this.ranks = bitmap + bytes;
-      this.present = this.kernel.decodePresence(
+      this.findPresent(definitions, rows);
+      check(this.present === rows || this.chunk.nullCount !== 0, WRONG_STATISTICS);
+    }
+    this.reader.openValues(values, this.present);
+    this.isOpen = true;
+  }
+
+  private findPresent(definitions: Stretch, rows: number): void {
+    const { kernel } = this;
+    const { defined } = this.leaf;
+    const bytes = (rows >> 5) * 4 + 64;
+    const bitmap = this.presence.reserve(bytes * 2 + (defined > 1 ? rows * 4 : 0));
+    this.ranks = bitmap + bytes;
+    if (defined > 1) {
+      const levels = this.ranks + bytes;
+      this.reader.unpackLevels(definitions, defined, rows, levels);
+      this.present = kernel.presenceOfLevels(levels, rows, defined, bitmap, this.ranks);
+    } else
+      this.present = kernel.decodePresence(
         definitions.start,
         definitions.end - definitions.start,
         rows,
         bitmap,
         this.ranks,
       );
-      check(this.present >= 0, 'the levels of a page are malformed');
-      if (this.present < rows) this.bitmap = bitmap;
-      check(this.present === rows || this.chunk.nullCount !== 0, WRONG_STATISTICS);
-    }
-    this.reader.openValues(values, this.present);
-    this.isOpen = true;
+    check(this.present >= 0, BAD_LEVELS);
+    if (this.present < rows) this.bitmap = bitmap;
   }
 
   /** The values of the page before a row. */

@@ -32,7 +32,9 @@ export function qualify(
 export function resolveFiles(files: Syntax.Files, { analysis }: Environment): Relation {
   const source = analysis.sourceOf(files);
   analysis.sources.add(source);
-  return relationOf({ kind: 'FileRelation', source, filters: [], ...scanOf(source.fields) });
+  const ordinals = source.fields.flatMap(({ partOf }, ordinal) => (partOf ? [] : [ordinal]));
+  const { output } = scanOf(ordinals.map((ordinal) => source.fields[ordinal]));
+  return relationOf({ kind: 'FileRelation', source, filters: [], output, ordinals });
 }
 
 export function resolveTable({ name, options = {}, span }: Syntax.Table, environment: Environment): Relation {
