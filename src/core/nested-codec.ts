@@ -12,7 +12,10 @@ import type { MapValue, Value } from './values.js';
 const END = 0;
 const NULL = 1;
 const PRESENT = 2;
-const SIGN = 1n << 63n;
+const SIGN = 1 << 31;
+/** One number as a BigInt and as two halves, which is far faster than Buffer's own BigInt methods. */
+const wide = new BigInt64Array(1);
+const halves = new Int32Array(wide.buffer);
 const INTERVAL_PARTS = [INT, INT, BIGINT];
 
 class Encoder {
@@ -34,9 +37,11 @@ class Encoder {
     this.buffer[at] = value;
   }
 
-  private word(value: bigint): void {
+  private word(value: bigint, flipped: number): void {
     const at = this.reserve(8);
-    this.buffer.writeBigUInt64BE(BigInt.asUintN(64, value), at);
+    wide[0] = value;
+    this.buffer.writeInt32BE(halves[1] ^ flipped, at);
+    this.buffer.writeInt32BE(halves[0], at + 4);
   }
 
   private item(type: DataType, value: Value): void {
@@ -66,11 +71,11 @@ class Encoder {
     const storage = storageOf(type);
     if (storage === 'i32') {
       const at = this.reserve(4);
-      this.buffer.writeInt32BE(Number(value) ^ 0x80000000, at);
-    } else if (storage === 'i64') this.word((value as bigint) ^ SIGN);
+      this.buffer.writeInt32BE(Number(value) ^ SIGN, at);
+    } else if (storage === 'i64') this.word(value as bigint, SIGN);
     else if (storage === 'i128') {
-      this.word(((value as bigint) >> 64n) ^ SIGN);
-      this.word(value as bigint);
+      this.word((value as bigint) >> 64n, SIGN);
+      this.word(value as bigint, 0);
     } else if (storage === 'bytes') this.text(typeof value === 'string' ? Buffer.from(value) : (value as Uint8Array));
     else this.float(value as number);
   }
@@ -109,9 +114,11 @@ class Decoder {
     return this.buffer[this.at++] === NULL ? null : this.content(type);
   }
 
-  private word(): bigint {
+  private word(flipped: number): bigint {
+    halves[1] = this.buffer.readInt32BE(this.at) ^ flipped;
+    halves[0] = this.buffer.readInt32BE(this.at + 4);
     this.at += 8;
-    return this.buffer.readBigUInt64BE(this.at - 8);
+    return wide[0];
   }
 
   content(type: DataType): Value {
@@ -129,14 +136,14 @@ class Decoder {
   private scalar(type: DataType): Value {
     switch (storageOf(type)) {
       case 'i32': {
-        const value = this.buffer.readInt32BE(this.at) ^ 0x80000000;
+        const value = this.buffer.readInt32BE(this.at) ^ SIGN;
         this.at += 4;
         return type.kind === 'boolean' ? value !== 0 : value;
       }
       case 'i64':
-        return BigInt.asIntN(64, this.word() ^ SIGN);
+        return this.word(SIGN);
       case 'i128':
-        return (BigInt.asIntN(64, this.word() ^ SIGN) << 64n) | this.word();
+        return (this.word(SIGN) << 64n) | BigInt.asUintN(64, this.word(0));
       case 'bytes':
         return this.text(type);
       default: {

@@ -77,5 +77,5 @@ test("a struct's fields are read alone, and equal those of the whole", async () 
   for (const sql of queries)
     expect(await texts(sql.replaceAll('%', 's'))).toEqual(await texts(sql.replaceAll('%', 'whole')));
   const [[plan]] = await query('EXPLAIN SELECT sum(y.c0.b.c) FROM range(5) x JOIN s y USING (id)');
-  expect(plan).toMatch(/Scan.*\[id, `?c0\.b\.c`?\]/);
+  expect(plan).toMatch(/FileScan parquet \[id#2, c0\.b\.c\]/);
 });
