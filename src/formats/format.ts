@@ -70,6 +70,8 @@ export interface Table<Split extends FileSplit = FileSplit> {
   readonly statistics: TableStatistics;
   /** What was detected, under Spark's option names, for a cluster that reads the same files. */
   readonly detected?: FormatOptions;
+  /** What these files have that Spark would misread, whatever its options. */
+  readonly beyondSpark?: string;
   /** The splits of `files[fileIndex]` that may hold matching rows, in order. */
   planSplits(fileIndex: number, request: SplitRequest): Split[] | Promise<Split[]>;
   findDictionary?(ordinal: number): Promise<SortedStrings | undefined>;

@@ -5,13 +5,18 @@ import type { FileSource, FormatName, FormatOptions, WriteTarget } from '../core
 import type { Field } from '../core/types.js';
 import { formats } from '../formats/index.js';
 import { extensionOf } from '../formats/places/extensions.js';
+import { localPath } from '../formats/places/local-tree.js';
+import { readRange, withFile } from '../formats/places/open.js';
 import type { SourceState } from '../formats/source.js';
+import { checkNotVital } from '../formats/writing/target.js';
 import type * as Syntax from '../logical/syntax/index.js';
 
 /** Up to this size, files are read through here to be sure of their types. Beyond it, Spark finds the types. */
 const MOST_SETTLED_BYTES = 64 << 20;
 const SEPARATORS: Readonly<Record<string, string>> = { tsv: '\t', tab: '\t', psv: '|' };
 const SYNONYMS: Readonly<Record<string, string>> = { delimiter: 'sep', charset: 'encoding' };
+const OWN_OPTIONS = /^(skipRows|skipBlankRows|decimalSeparator|escapeFormulas|bom)$/i;
+const JSON_HEAD_BYTES = 1 << 16;
 const SCHEME = /^[a-z][a-z\d+.-]+:/i;
 
 export interface FileContext {
@@ -32,6 +37,8 @@ export interface DescribedFiles {
 /** A later option replaces an earlier one of that name, in any letter case. */
 function merged(...layers: readonly (FormatOptions | undefined)[]): Record<string, string> {
   const given = layers.flatMap((layer) => Object.entries(layer ?? {})).filter(([, value]) => value !== undefined);
+  const own = given.find(([name]) => OWN_OPTIONS.test(name));
+  if (own) throw notImplemented(`On Spark, the option ${quoteName(own[0])}`);
   const byName = new Map(
     given.map(([name, value]) => [SYNONYMS[name.toLowerCase()] ?? name.toLowerCase(), [name, String(value)]]),
   );
@@ -40,7 +47,7 @@ function merged(...layers: readonly (FormatOptions | undefined)[]): Record<strin
 
 function pathFor(path: string, { sharesDisk }: Pick<FileContext, 'sharesDisk'>): string {
   if (path === '-' || path === '/dev/stdin') throw notImplemented('On Spark, reading standard input');
-  return sharesDisk && !SCHEME.test(path) ? resolve(path) : path;
+  return sharesDisk && !SCHEME.test(path) ? resolve(localPath(path)) : path;
 }
 
 function checkFormat(format: FormatName): FormatName {
@@ -67,6 +74,37 @@ async function openHere(files: Syntax.Files, context: FileContext): Promise<File
 const isSmall = (source: FileSource): boolean =>
   (source.state as SourceState).files.reduce((sum, { size }) => sum + size, 0) <= MOST_SETTLED_BYTES;
 
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+async function detectedOptions(source: FileSource): Promise<FormatOptions> {
+  const { table, files } = source.state as SourceState;
+  const refusal = (trait: string): RiffleError =>
+    new RiffleError(
+      'NOT_IMPLEMENTED',
+      `Spark would misread ${source.location}, because of ${trait}. Write it as Parquet from a local session first.`,
+    );
+  if (table.beyondSpark) throw refusal(table.beyondSpark);
+  if (source.format === 'csv') {
+    // Spark cannot split such a file among tasks, which costs a small one nothing.
+    const isWhole = isSmall(source) || /^utf-(16|32)/i.test(String(table.detected?.encoding));
+    return { ...table.detected, ...(isWhole && { multiLine: true }) };
+  }
+  if (files.length === 0) return {};
+  const head = await withFile(files[0], (file) => readRange(file, 0, JSON_HEAD_BYTES));
+  const [first, second] = head.toString().trim().split('\n');
+  if (second === undefined || isJson(first)) return {};
+  if (first.startsWith('{') && source.statistics.rowCount > files.length)
+    throw refusal('several objects that each span lines');
+  return { multiLine: true };
+}
+
 export async function describeFiles(files: Syntax.Files, context: FileContext): Promise<DescribedFiles> {
   const paths = files.paths.map((path) => pathFor(path, context));
   const extension = extensionOf(paths[0] ?? '');
@@ -81,8 +119,8 @@ export async function describeFiles(files: Syntax.Files, context: FileContext): 
     return { format: checkFormat(format), paths, options: merged(files.options), schema: files.schema };
   const usual =
     format === 'csv' ? { header: true, inferSchema: true, escape: '"', sep: SEPARATORS[extension.ending] } : {};
-  const detected = source && (source.state as SourceState).table.detected;
   const schema = source && isSmall(source) ? source.fields.filter(({ partOf }) => !partOf) : files.schema;
+  const detected = source && (await detectedOptions(source));
   return { format, paths, options: merged({ mode: 'FAILFAST' }, usual, detected, files.options), schema };
 }
 
@@ -92,6 +130,9 @@ export function describeTarget(
   context: Pick<FileContext, 'sharesDisk'>,
 ): Omit<DescribedFiles, 'paths'> & { path: string } {
   const { ending, codec } = extensionOf(target.path);
+  if (context.sharesDisk && target.mode === 'overwrite' && /^file:|^[^:]*$/i.test(target.path)) {
+    checkNotVital(target.path, resolve(localPath(target.path)));
+  }
   const keepsSpaces = { ignoreLeadingWhiteSpace: false, ignoreTrailingWhiteSpace: false };
   const usual = target.format === 'csv' ? { header: true, escape: '"', sep: SEPARATORS[ending], ...keepsSpaces } : {};
   return {

@@ -52,27 +52,28 @@ test('a reader that waits holds the server back', async () => {
   expect([rows, proxy.bytes > 40_000_000]).toEqual([400_000, true]);
 });
 
-/** Takes both of the cluster's cores for days, so that no other job can run until it is stopped. */
-const endless = () => remote.range(0, 10n ** 15n, 1, 2).selectExpr('max(hash(id))');
-const nextJob = () => remote.range(0, 10, 1, 2).count({ signal: AbortSignal.timeout(30_000) });
+/** Gives the row 0 at once. Then it takes both of the cluster's cores for days, so no other job runs until it is stopped. */
+function endless() {
+  const session = open(urlOf());
+  return session.range(1).union(session.range(0, 10n ** 15n, 1, 2).where('hash(id) = 0 AND xxhash64(id) = 0'));
+}
+const nextJob = () => remote.range(0, 10, 1, 2).count({ signal: AbortSignal.timeout(20_000) });
 
 test('an AbortSignal stops a running job on the cluster', async () => {
   const controller = new AbortController();
-  const running = endless().collect({
-    signal: controller.signal,
-    onProgress: () => setTimeout(() => controller.abort(), 1000),
+  const onProgress = ({ finishedTasks }) => finishedTasks > 0 && setTimeout(() => controller.abort(), 500);
+  await expect(endless().collect({ signal: controller.signal, onProgress })).rejects.toMatchObject({
+    name: 'AbortError',
   });
-  await expect(running).rejects.toMatchObject({ name: 'AbortError' });
   expect(await nextJob()).toBe(10);
-});
+}, 30_000);
 
 test('leaving a loop stops the job', async () => {
-  for await (const row of remote.sql('SELECT 1L AS one').union(endless())) {
-    expect(row).toEqual({ one: 1 });
-    break;
-  }
+  const rows = endless().rows();
+  expect((await rows.next()).value).toEqual({ id: 0 });
+  await rows.return();
   expect(await nextJob()).toBe(10);
-});
+}, 30_000);
 
 test('close() releases the remote session', async () => {
   const url = urlOf(`;session_id=${randomUUID()};user_id=ada`);
@@ -98,7 +99,7 @@ test('a wrong token is refused, and shown nowhere', async () => {
 });
 
 const node = (args: string[], env: Record<string, string>) =>
-  promisify(execFile)(process.execPath, args, { env: { ...process.env, ...env }, timeout: 60_000 });
+  promisify(execFile)(process.execPath, args, { env: { ...process.env, ...env }, timeout: 30_000 });
 
 test('use_ssl goes through TLS, and checks the certificate', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'riffle-tls-'));

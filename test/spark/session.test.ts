@@ -152,6 +152,14 @@ test.for<[string, string | Buffer]>([
   return expectSame((session) => session.sql('SELECT * FROM ?', [path]));
 });
 
+test.for([
+  ['title.csv', 'Sales, March\n\nshop;day;total\na;1;2\nb;3;4\n'],
+  ['commas.csv', 'shop;total\na;1.234,50\n'],
+  ['pretty.json', '{\n"a": 1\n}\n{\n"a": 2\n}\n'],
+])('%s, which Spark would misread, is refused', async ([name, content]) => {
+  await expect(remote.sql('SELECT * FROM ?', [file(name, content)]).count()).rejects.toThrow('Spark would misread');
+});
+
 test('files with a schema, in a view and in a statement', async () => {
   const path = file('bare.csv', '1|x\n2|y\n');
   await expectSame((session) => session.read.csv([path], { schema: 'k SMALLINT, v STRING', sep: '|', header: false }));

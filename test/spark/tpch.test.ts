@@ -1,17 +1,17 @@
 import { beforeAll, expect, test } from 'vitest';
-import { tpcTables } from '../../bench/data.js';
-import { tpchQueries } from '../../bench/tpch-queries.js';
+import { loadRiffle, tpc } from '../../bench/workloads.js';
 import { answerOf } from '../remote/answers.js';
 import { sessionPair } from './sessions.js';
 
 const { local, remote } = sessionPair();
+const workload = tpc('tpch', 0.01, false);
 
 beforeAll(async () => {
-  for (const [name, path] of Object.entries(await tpcTables('tpch', 0.01))) {
-    for (const session of [local, remote]) session.read.parquet(path).createOrReplaceTempView(name);
-  }
+  for (const session of [local, remote]) await loadRiffle(session, workload);
 });
 
-test.concurrent.for(tpchQueries())('TPC-H $name', async ({ sql }) => {
-  expect(await answerOf(remote.sql(sql), true)).toEqual(await answerOf(local.sql(sql), true));
+test.concurrent.for([...workload.queries()])('TPC-H %s', async ([, sql]) => {
+  const answer = await answerOf(local.sql(sql), true);
+  expect(answer.rows).not.toEqual([]);
+  expect(await answerOf(remote.sql(sql), true)).toEqual(answer);
 });

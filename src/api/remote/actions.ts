@@ -159,6 +159,8 @@ export class RemoteActions {
       [TIME_ZONE]: settings.timeZone,
       'spark.sql.ansi.enabled': 'true',
       'spark.sql.variable.substitute': 'false',
+      // For files in a code page such as windows-1252.
+      'spark.sql.legacy.javaCharsets': 'true',
       ...(shufflePartitions && { 'spark.sql.shuffle.partitions': String(shufflePartitions) }),
     });
     return this.cluster.configure(Object.fromEntries(all.filter(([key]) => key === (only ?? key))), options);

@@ -155,6 +155,19 @@ class CsvTable implements Table<CsvSplit> {
     this.detected = files.filled[0]?.detected;
   }
 
+  get beyondSpark(): string | undefined {
+    const { filled } = this.files;
+    const readings = this.plans.map((plan) => plan?.readings ?? []);
+    if (filled.some(({ hasTitle }) => hasTitle)) return 'lines above the table';
+    if (present(readings.flat()).some(({ mark }) => mark === ',')) return 'decimal commas';
+    if (readings.some((own) => own.some((reading, ordinal) => reading && reading.position !== ordinal)))
+      return 'columns that are matched by name';
+    const ways = filled.map(({ names, detected: { sep, header, encoding } }) =>
+      JSON.stringify([names, sep, header, encoding]),
+    );
+    return new Set(ways).size > 1 ? 'files that differ in their columns, separator or encoding' : undefined;
+  }
+
   async warn(): Promise<void> {
     for (const [index, known] of this.files.knowledge.entries())
       if (known) await warnOfGuesses(known, present(this.plans[index]?.readings ?? []));

@@ -49,7 +49,11 @@ export function destinationOf({ path: given, format, mode, partitionBy }: WriteT
 function checkReplaceable(given: string, path: string, existing: 'file' | 'folder', mode: SaveMode): void {
   if (mode === 'append' && existing === 'file')
     throw alreadyExists(given, 'Rows can be appended to a folder, but not to a single file.');
-  if (mode === 'overwrite' && [process.cwd(), homedir()].some((vital) => isWithin(path, vital)))
+  if (mode === 'overwrite') checkNotVital(given, path);
+}
+
+export function checkNotVital(given: string, path: string): void {
+  if ([process.cwd(), homedir()].some((vital) => isWithin(path, vital)))
     throw new RiffleError(
       'UNSUPPORTED_OVERWRITE.PATH',
       `${given} holds the current or the home folder, and will not be replaced.`,

@@ -131,7 +131,10 @@ export class ExpressionWriter {
         const { child, name, span } = expression;
         if (child.kind !== 'Name') return [`${this.value(child, Level.atom)}.${nameSql(name)}`, Level.atom];
         // `t.a` could be a table's column. Spark names the result of getField as it does that of a subscript.
-        return [span ? `(${this.value(child)}).${nameSql(name)}` : `${this.value(child)}[${stringSql(name)}]`, Level.atom];
+        return [
+          span ? `(${this.value(child)}).${nameSql(name)}` : `${this.value(child)}[${stringSql(name)}]`,
+          Level.atom,
+        ];
       }
       case 'Subscript':
         return [`${this.value(expression.child, Level.atom)}[${this.operand(expression.index)}]`, Level.atom];

@@ -70,7 +70,8 @@ export class Printer {
     const terms = termsIn(expressions);
     // A subquery reaches a frame's column only by a qualifier, and may have a table of the same name.
     const hasFrames = [...draft.scope.routes.keys()].some((key) => typeof key !== 'string');
-    if (hasFrames && terms.some(({ kind }) => kind === 'Subquery')) return this.qualified(draft, draft.scope.sources.length === 1 ? draft.scope : NO_SCOPE);
+    if (hasFrames && terms.some(({ kind }) => kind === 'Subquery'))
+      return this.qualified(draft, draft.scope.sources.length === 1 ? draft.scope : NO_SCOPE);
     // Spark's pipes refuse generators such as explode_outer.
     const isOuter = terms.some((term) => term.kind === 'Call' && term.name.endsWith('_outer'));
     return isOuter && draft.stage >= Stage.select ? this.nest(draft) : draft;
@@ -82,11 +83,15 @@ export class Printer {
     const { sources, routes } = draft.scope;
     const taken = other.sources.map(({ qualifier }) => qualifier);
     const clashes = sources.some(({ qualifier }) => includesName(taken, qualifier));
-    if (!clashes && sources.length > 0 && [...routes.values()].every(({ qualifier }) => qualifier !== undefined)) return draft;
+    if (!clashes && sources.length > 0 && [...routes.values()].every(({ qualifier }) => qualifier !== undefined))
+      return draft;
     const names = clashes || sources.length < 2 ? [] : namesOf(draft.plan, this.oracle);
     if (!hasDuplicates(names)) return nested(draft, this.freshName());
     const qualifiers = new Map(
-      qualifiersOf(draft, this.oracle).map((qualifier, at) => [lower(names[at]), includesName(names.toSpliced(at, 1), names[at]) ? undefined : qualifier]),
+      qualifiersOf(draft, this.oracle).map((qualifier, at) => [
+        lower(names[at]),
+        includesName(names.toSpliced(at, 1), names[at]) ? undefined : qualifier,
+      ]),
     );
     return { ...draft, scope: mapRoutes(draft.scope, (route) => ({ qualifiers, ...route })) };
   }

@@ -102,10 +102,18 @@ export function partsOf({ parts, origin, span }: Syntax.Name, scopes: readonly S
     );
   }
   const qualifier = route.qualifier ?? route.qualifiers?.get(lower(path[0]));
-  const inner = scopes.slice(0, scopes.findIndex(({ routes }) => [...routes.values()].includes(route)));
-  const isHidden = inner.some(({ sources }) => qualifier === undefined || sources.some((source) => lower(source.qualifier) === lower(qualifier)));
+  const inner = scopes.slice(
+    0,
+    scopes.findIndex(({ routes }) => [...routes.values()].includes(route)),
+  );
+  const isHidden = inner.some(
+    ({ sources }) => qualifier === undefined || sources.some((source) => lower(source.qualifier) === lower(qualifier)),
+  );
   if (isHidden && route !== alias) {
-    throw notImplemented(`In Spark SQL, reaching the outer column ${quoteName(path[0])} without an alias of its own frame`, span);
+    throw notImplemented(
+      `In Spark SQL, reaching the outer column ${quoteName(path[0])} without an alias of its own frame`,
+      span,
+    );
   }
   if (qualifier !== undefined) return [qualifier, ...path];
   return route === alias ? parts : path;

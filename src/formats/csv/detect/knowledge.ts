@@ -40,6 +40,7 @@ export class FileKnowledge {
   readonly profiles: readonly ColumnProfile[];
   /** What was found, under Spark's option names. */
   readonly detected: FormatOptions;
+  readonly hasTitle: boolean;
   /** The readings that every value was checked against, and those that some value broke. */
   private readonly checked = new Set<string>();
   private readonly broken = new Set<string>();
@@ -49,7 +50,7 @@ export class FileKnowledge {
     readonly file: FileRef,
     encoding: string,
     private readonly inquiry: Inquiry,
-    { layout, nulls, names, rows, bytesPerRow, hasHeader }: Shape,
+    { layout, nulls, names, rows, bytesPerRow, hasHeader, hasTitle }: Shape,
   ) {
     const { options } = inquiry;
     const readTime = timeReader(options);
@@ -57,6 +58,7 @@ export class FileKnowledge {
     this.rowCount = Math.ceil((layout.end - layout.start) / bytesPerRow);
     this.rules = { nulls, options };
     this.names = names;
+    this.hasTitle = hasTitle;
     this.profiles = names.map((_, position) => {
       const profile = new ColumnProfile(options, readTime);
       for (const { cells, start } of options.inferSchema || inquiry.schema ? rows : [])
@@ -73,6 +75,7 @@ export class FileKnowledge {
       escape: escaper,
       multiLine: rows.some(({ cells }) => cells.some((cell) => /[\r\n]/.test(cell))),
       nullValue: nulls.marker,
+      comment: layout.dialect.comment || undefined,
       ignoreLeadingWhiteSpace: trimStart,
       ignoreTrailingWhiteSpace: trimEnd,
     };

@@ -29,6 +29,8 @@ export interface Shape {
   readonly rows: readonly SampleRow[];
   readonly bytesPerRow: number;
   readonly hasHeader: boolean;
+  /** Whether lines above the table are skipped. */
+  readonly hasTitle: boolean;
 }
 
 const HEAD_BYTES = 64 * 1024;
@@ -148,6 +150,7 @@ function shapeOf(found: Found, request: ShapeRequest): Shape {
     nulls: detectNulls(rows, dialect, options, kindOf),
     names,
     rows,
+    hasTitle: preamble > 0 || sample.start > decoded.start,
     hasHeader: header !== undefined,
     bytesPerRow: Math.max(1, ((body.at(-1)?.next ?? start) - start) / Math.max(1, body.length)),
   };
