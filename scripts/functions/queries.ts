@@ -17,7 +17,7 @@ const EVERY_VALUE = Object.values(EDGE_VALUES).flat();
 const OPERATORS = ['+', '-', '*', '/', '%', 'div', '=', '<', '<=>', '&', '||'];
 /** Spark spends gigabytes, or minutes, when these get an extreme count. */
 const GROWING =
-  /^(repeat|space|[lr]pad|array_(repeat|insert)|sequence|randstr|b?round|ceil|floor|format_number|count_min_sketch|window|stack)$/;
+  /^(repeat|space|[lr]pad|array_(repeat|insert)|sequence|randstr|b?round|ceil|floor|format_number|count_min_sketch|stack)$/;
 
 /** The arguments of the example's first call of the function, and the text on either side of them. */
 function splitCall(sql: string, names: readonly string[]): [before: string, args: string[], after: string] | undefined {
@@ -62,9 +62,13 @@ function edgeCalls(definition: FunctionDefinition, typeOf: (argument: string) =>
     const values = [...ORDINARY, ...(own ?? []), `CAST(NULL AS ${type})`];
     const modest =
       GROWING.test(definition.names[0]) && (index > 0 || !/round|ceil|floor|format/.test(definition.names[0]));
-    return values
-      .filter((value) => !modest || !/\d{9}|e-?3\d\d|Infinity|\b(0001|1500|9999)-/.test(value))
-      .map((value) => before + args.with(index, value).join(', ') + after);
+    return (
+      values
+        // Spark plans a projection for each slide of a window, and a bare number is microseconds.
+        .filter((value) => definition.names[0] !== 'window' || !/^(\d+L?|'1')$/.test(value))
+        .filter((value) => !modest || !/\d{9}|e-?3\d\d|Infinity|\b(0001|1500|9999)-/.test(value))
+        .map((value) => before + args.with(index, value).join(', ') + after)
+    );
   });
 }
 

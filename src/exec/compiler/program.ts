@@ -1,5 +1,6 @@
 import { Arena, type Heap } from '../../core/memory/heap.js';
-import type { DataType } from '../../core/types.js';
+import { zoneOf } from '../../core/time/zones.js';
+import { BIGINT, type DataType } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
 import type { Datum } from '../../functions/compiled/datum.js';
 import { type Emitter, KERNEL_SIGNATURES, type KernelName } from '../../functions/compiled/emitter.js';
@@ -165,6 +166,14 @@ export class Program implements Emitter {
 
   constant(value: Value, type: DataType): Datum {
     return constantDatum(this, value, type);
+  }
+
+  zoneOffset(seconds: Expr): Expr {
+    const zone = zoneOf(this.stage.context.timeZone);
+    if (zone.fixed) return this.constant(BigInt(zone.offsetAt(0)), BIGINT).value;
+    const offsetAt = this.host('zoneOffset', (high, low) => zone.offsetAt(high * 2 ** 16 + low), 'i32');
+    const at = this.fn.once(seconds);
+    return this.fn.call(offsetAt, at.shr(16).toI32(), at.and(0xffff).toI32()).toI64();
   }
 
   kernel(name: KernelName, ...args: Operand[]): Local {

@@ -4,12 +4,13 @@ import { floating, isExact, rescale, scaleOf } from './arithmetic.js';
 import { type Bounds, boolean, clamp, type Datum } from './datum.js';
 import type { Form } from './emitter.js';
 import { exactly, integerOf, isEqual, isOutside } from './integers.js';
+import { datetimeCast } from './timestamps.js';
 
 const EXACT_IN_DOUBLE: Bounds = [-(2n ** 53n), 2n ** 53n];
 /** Larger powers of ten are not exact doubles, so dividing by one would round twice. */
 const EXACT_POWERS = 22;
 
-/** The ANSI casts between numbers and booleans. */
+/** The ANSI casts between numbers and booleans, and between dates and timestamps. */
 export const castForm: Form = (context, [operand]) => {
   const { returns: to, unless } = context;
   const from = operand.type;
@@ -21,7 +22,7 @@ export const castForm: Form = (context, [operand]) => {
     const safe = Number(clamp(bounds, EXACT_IN_DOUBLE)[1]);
     return unless(operand.value.abs().lt(safe).not(), () => ({ type: to, value: operand.value.toI64(), bounds }));
   }
-  if (!isExact(from)) return undefined;
+  if (!isExact(from)) return datetimeCast(context, [operand]);
   const integer = integerOf(operand);
   if (to.kind === 'boolean') return boolean(isEqual(integer, exactly(0n)).not());
   if (to.kind === 'decimal' || (isIntegral(to) && scaleOf(from) === 0)) return rescale(context, integer, scaleOf(from));

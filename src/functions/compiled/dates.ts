@@ -16,7 +16,7 @@ interface CivilDate {
   readonly day: Expr;
 }
 
-function civilDate(fn: FunctionBuilder, epochDay: Expr): CivilDate {
+export function civilDate(fn: FunctionBuilder, epochDay: Expr): CivilDate {
   const quarterDays = fn.let(epochDay.toI32().add(DAYS_BEFORE_EPOCH).shl(2).or(3));
   const century = fn.let(quarterDays.divU(DAYS_IN_400_YEARS));
   const inCentury = fn.let(quarterDays.sub(century.mul(DAYS_IN_400_YEARS)).or(3));

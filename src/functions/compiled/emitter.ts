@@ -32,6 +32,8 @@ export interface Emitter {
   kernel(name: KernelName, ...args: Operand[]): Local;
   /** Room for bytes that last as long as the current row. */
   scratch(length: Expr): Expr;
+  /** The offset of the session's zone at these seconds since 1970. Both are i64. */
+  zoneOffset(seconds: Expr): Expr;
 }
 
 export interface FormContext {

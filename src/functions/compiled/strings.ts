@@ -5,7 +5,7 @@ import { sameBytes } from './compare.js';
 import { boolean, type Datum } from './datum.js';
 import type { Emitter, Form } from './emitter.js';
 
-type Text = Datum & { readonly length: Expr };
+export type Text = Datum & { readonly length: Expr };
 
 /** Copies 16 bytes at a time, so it may write up to 16 past the end. Every block has room for that. */
 export function copyBytes(fn: FunctionBuilder, target: Expr, source: Expr, length: Expr): void {
@@ -15,7 +15,7 @@ export function copyBytes(fn: FunctionBuilder, target: Expr, source: Expr, lengt
 }
 
 /** A form whose first `count` arguments are all strings. */
-const overText =
+export const overText =
   (count: number, form: (context: Parameters<Form>[0], args: readonly Text[]) => Datum | undefined): Form =>
   (context, args) =>
     args.slice(0, count).every(({ type }) => type.kind === 'string') ? form(context, args as Text[]) : undefined;
