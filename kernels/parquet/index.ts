@@ -10,3 +10,4 @@ export * from './filters';
 export * from './rows';
 export * from './snappy';
 export * from './values';
+export * from './zstd';

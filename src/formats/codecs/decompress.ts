@@ -3,7 +3,6 @@ import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import type { Heap } from '../../core/memory/heap.js';
 import { kernelOf } from '../parquet/kernel.js';
 import { check, Damage } from './damage.js';
-import { decompressZstd, loadZstd } from './zstd.js';
 
 export type Codec = 'none' | 'snappy' | 'gzip' | 'brotli' | 'zstd' | 'lz4' | 'hadoopLz4' | 'lz4Frame';
 
@@ -11,6 +10,7 @@ export type Codec = 'none' | 'snappy' | 'gzip' | 'brotli' | 'zstd' | 'lz4' | 'ha
 export type Decompress = (source: number, sourceBytes: number, target: number, targetBytes: number) => void;
 
 export const LZ4_FRAME_MAGIC = 0x184d2204;
+const ZSTD_BLOCK_BYTES = 128 * 1024;
 
 function lz4Block(heap: Heap, source: number, sourceBytes: number, target: number, targetBytes: number): boolean {
   return (
@@ -69,7 +69,7 @@ function throughZlib(heap: Heap, codec: Codec, inflate: typeof unzipSync): Decom
   };
 }
 
-export async function decompressor(codec: Codec, heap: Heap): Promise<Decompress> {
+export function decompressor(codec: Codec, heap: Heap): Decompress {
   const fault = 'LZ4 data does not decompress';
   switch (codec) {
     case 'none':
@@ -93,14 +93,12 @@ export async function decompressor(codec: Codec, heap: Heap): Promise<Decompress
       return throughZlib(heap, codec, unzipSync);
     case 'brotli':
       return throughZlib(heap, codec, brotliDecompressSync);
-    case 'zstd': {
-      const library = await loadZstd();
-      return (source, sourceBytes, target, targetBytes) =>
-        decompressZstd(
-          library,
-          heap.u8.subarray(source, source + sourceBytes),
-          heap.u8.subarray(target, target + targetBytes),
-        );
-    }
+    case 'zstd':
+      return (...range) => {
+        const scratch = heap.allocate(ZSTD_BLOCK_BYTES);
+        const isWhole = kernelOf(heap).decompressZstd(...range, scratch);
+        heap.free(scratch);
+        check(isWhole, 'zstd data does not decompress');
+      };
   }
 }

@@ -4,6 +4,7 @@ import { KERNEL } from './kernel.generated.js';
 /** The exports of `kernels/parquet`, where each is described. A `bool` arrives as 0 or 1. */
 export interface Kernel {
   decompressSnappy(source: number, sourceBytes: number, target: number, targetBytes: number): number;
+  decompressZstd(source: number, sourceBytes: number, target: number, targetBytes: number, scratch: number): number;
   decompressLz4(source: number, sourceBytes: number, window: number, target: number, targetEnd: number): number;
 
   openCodes(cursor: number, start: number, end: number, width: number): void;

@@ -91,7 +91,7 @@ export class BodyReader {
     const parts: Uint8Array[] = [];
     for (const [offset, length] of own) {
       const part = length > 0 ? bytes.subarray(offset - start, offset - start + length) : bytes.subarray(0, 0);
-      parts.push(codec && length > 0 ? await this.expand(part, codec) : part);
+      parts.push(codec && length > 0 ? this.expand(part, codec) : part);
     }
     return this.assemble(place, parts, place.firstBuffer);
   }
@@ -107,14 +107,14 @@ export class BodyReader {
     for (const child of children ?? []) this.findDictionaries(child.type);
   }
 
-  private async expand(part: Buffer, codec: Codec): Promise<Uint8Array> {
+  private expand(part: Buffer, codec: Codec): Uint8Array {
     const size = part.length >= 8 ? Number(part.readBigInt64LE(0)) : Number.NaN;
     const content = part.subarray(8);
     if (size === NOT_COMPRESSED) return content;
     check(size >= 0 && size < 2 ** 30, 'a compressed buffer has an impossible length');
     if (size === 0) return new Uint8Array(0);
     const { heap } = this.arena;
-    const decompress = await decompressor(codec, heap);
+    const decompress = decompressor(codec, heap);
     const [stored, plain] = [this.stored.reserve(content.length), this.plain.reserve(size)];
     heap.u8.set(content, stored);
     decompress(stored, content.length, plain, size);

@@ -88,7 +88,7 @@ export class PageReader {
     if (this.decompress) return;
     const codec = CODECS[this.chunk.codec];
     if (!codec || codec === 'lzo') throw notImplemented(`The Parquet codec ${codec ?? this.chunk.codec}`);
-    this.decompress = await decompressor(codec, this.arena.heap);
+    this.decompress = decompressor(codec, this.arena.heap);
   }
 
   /** The bytes of a fetched dictionary page, in `target`. */
