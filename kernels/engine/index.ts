@@ -1,4 +1,6 @@
 export * from './bytes';
 export * from './columns';
+export * from './select';
+export * from './sieve';
 export * from './sort';
 export * from './tables';

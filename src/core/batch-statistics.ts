@@ -4,7 +4,10 @@ import type { ColumnStatistics, TableStatistics } from './statistics.js';
 import { type DataType, storageOf } from './types.js';
 import { type Value, type ValueKey, valueKey } from './values.js';
 
+/** A sample has at most this many rows, and this share of a small table. */
 const SAMPLE_ROWS = 2000;
+const SAMPLE_SHARE = 1 / 16;
+const LEAST_SAMPLE_ROWS = 64;
 
 export function statisticsOf(types: readonly DataType[], batches: readonly Batch[]): TableStatistics {
   const rowCount = totalRows(batches);
@@ -51,7 +54,7 @@ function boundsOf(type: DataType, parts: readonly Part[]): { min?: Value; max?: 
 
 /** Values that a sample holds just once stand for those that it missed. */
 function estimatesOf(type: DataType, parts: readonly Part[], rows: number): ColumnStatistics {
-  const step = Math.max(1, Math.floor(rows / SAMPLE_ROWS));
+  const step = Math.max(1, Math.floor(rows / Math.min(SAMPLE_ROWS, LEAST_SAMPLE_ROWS + rows * SAMPLE_SHARE)));
   const seen = new Map<ValueKey, number>();
   let sampled = 0;
   let bytes = 0;

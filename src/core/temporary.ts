@@ -1,6 +1,6 @@
 /** Folders for temporary files. They go when their work ends, when the process exits, or after a kill at the next start. */
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 
@@ -33,7 +33,7 @@ export function makeFolder(folder: string): void {
 export function removeFolder(folder: string): void {
   live.delete(folder);
   if (live.size === 0) process.off('exit', removeAll);
-  removeQuietly(folder);
+  if (existsSync(folder)) removeQuietly(folder);
 }
 
 /** What cannot be removed now is swept up after this process has ended. */

@@ -11,6 +11,8 @@ export interface EngineKernel extends Record<KernelName, (...args: number[]) => 
   measureIntegers(values: number, width: number, nulls: number, rows: number, bounds: number, sketch: number): number;
   measureStrings(offsets: number, base: number, nulls: number, rows: number, sketch: number): void;
   packIntegers(values: number, width: number, nulls: number, rows: number, bias: bigint, packed: number): void;
+  maskRange(values: number, width: number, rows: number, least: number, span: number, mask: number): void;
+  selectMasked(mask: number, rows: number, selection: number): number;
   numberStrings(...args: number[]): number;
 }
 

@@ -1,5 +1,6 @@
 import { bytesOf, copyInto } from '../core/memory/copy.js';
 import { Heap } from '../core/memory/heap.js';
+import { MAX_HEAP_BATCH_ROWS } from '../core/memory/heap-batch.js';
 import type { SlabPool } from './shuffle/slabs.js';
 
 const MAX_IDLE_BYTES = 64 * 2 ** 20;
@@ -48,5 +49,17 @@ export class ThreadResources {
   readonly heap = new Heap();
   readonly resident = new ResidentCopies(this.heap);
 
+  private rowNumbers?: number;
+
   constructor(readonly slabs: SlabPool) {}
+
+  /** The address of a selection of all the rows that a batch can have. */
+  get everyRow(): number {
+    if (!this.rowNumbers) {
+      this.rowNumbers = this.heap.allocate(MAX_HEAP_BATCH_ROWS * 2);
+      const rows = new Uint16Array(this.heap.u8.buffer, this.rowNumbers, MAX_HEAP_BATCH_ROWS);
+      for (let row = 0; row < rows.length; row++) rows[row] = row;
+    }
+    return this.rowNumbers;
+  }
 }

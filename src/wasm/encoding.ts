@@ -18,27 +18,47 @@ export function unsigned(value: number): Code {
 }
 
 export function signed(value: bigint): Code {
-  const bytes: number[] = [];
-  let rest = value;
-  for (; rest < -64n || rest > 63n; rest >>= 7n) bytes.push(Number(rest & 0x7fn) | 0x80);
-  bytes.push(Number(rest & 0x7fn));
-  return bytes;
+  const small = Number(value);
+  if (small >= -64 && small < 64) return small & 0x7f;
+  return [Number(value & 0x7fn) | 0x80, signed(value >> 7n)];
 }
 
 export const vector = (items: readonly Code[]): Code => [unsigned(items.length), items];
 
-export const name = (ascii: string): Code => vector(Array.from(ascii, (letter) => letter.charCodeAt(0)));
+/** Marks a fragment whose length goes in front of it. No byte has this value. */
+const SIZED = -1;
+/** A length is written before it is known, so it takes the most bytes that one may have. */
+const SIZE_BYTES = 5;
 
-export function flatten(code: Code, bytes: number[] = []): number[] {
-  if (typeof code === 'number') bytes.push(code);
-  else {
-    for (let index = 0; index < code.length; index++) {
-      const part = code[index];
-      if (typeof part === 'number') bytes.push(part);
-      else flatten(part, bytes);
-    }
-  }
-  return bytes;
+export const sized = (code: Code): Code => [SIZED, code];
+
+const names = new Map<string, Code>();
+
+export function name(ascii: string): Code {
+  if (!names.has(ascii)) names.set(ascii, [ascii.length, ...Buffer.from(ascii)]);
+  return names.get(ascii) as Code;
 }
 
-export const sized = (code: Code): Code => vector(flatten(code));
+let output = new Uint8Array(1 << 14);
+
+function write(code: readonly Code[], start: number): number {
+  const isSized = code[0] === SIZED;
+  let end = isSized ? start + SIZE_BYTES : start;
+  for (let index = Number(isSized); index < code.length; index++) {
+    const part = code[index];
+    if (typeof part === 'number') output[end++] = part;
+    else end = write(part, end);
+  }
+  if (!isSized) return end;
+  const size = end - start - SIZE_BYTES;
+  for (let byte = 0; byte < SIZE_BYTES; byte++)
+    output[start + byte] = ((size >>> (byte * 7)) & 0x7f) | (byte < SIZE_BYTES - 1 ? 0x80 : 0);
+  return end;
+}
+
+export function flatten(code: readonly Code[]): Uint8Array<ArrayBuffer> {
+  const length = write(code, 0);
+  if (length <= output.length) return output.slice(0, length);
+  output = new Uint8Array(length * 2);
+  return flatten(code);
+}

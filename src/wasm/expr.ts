@@ -171,15 +171,24 @@ export class Expr {
   }
 }
 
-export function i32(value: number | bigint): Expr {
-  const known = BigInt.asIntN(32, BigInt(value));
-  return new Expr('i32', [0x41, signed(known)], known);
+/** Most constants are small, and are made once. */
+const SHARED_CONSTANTS = 256;
+
+function integers(type: WasmType, bits: number, opcode: number): (value: number | bigint) => Expr {
+  const shared: Expr[] = [];
+  const make = (value: number | bigint): Expr => {
+    const known = BigInt.asIntN(bits, BigInt(value));
+    return new Expr(type, [opcode, signed(known)], known);
+  };
+  return (value) => {
+    if (value < 0 || value >= SHARED_CONSTANTS) return make(value);
+    shared[Number(value)] ??= make(value);
+    return shared[Number(value)];
+  };
 }
 
-export function i64(value: number | bigint): Expr {
-  const known = BigInt.asIntN(64, BigInt(value));
-  return new Expr('i64', [0x42, signed(known)], known);
-}
+export const i32 = integers('i32', 32, 0x41);
+export const i64 = integers('i64', 64, 0x42);
 
 export const f64 = (value: number): Expr => new Expr('f64', [0x44, [...new Uint8Array(Float64Array.of(value).buffer)]]);
 

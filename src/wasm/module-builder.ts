@@ -48,7 +48,7 @@ export class ModuleBuilder {
         functions.map((builder) => builder.encode()),
       ),
     ];
-    return new Uint8Array(flatten([HEADER, sections]));
+    return flatten([HEADER, sections]);
   }
 
   instantiate(binary: Uint8Array<ArrayBuffer>, memory: WebAssembly.Memory): WebAssembly.Exports {

@@ -3,13 +3,14 @@
  * that writes its own part of the child's loop. One that must see all its input first, such as a sort, ends that
  * loop and begins another.
  */
-import { internalError } from '../../core/errors.js';
 
+import { internalError } from '../../core/errors.js';
 import { produceAggregate } from '../operators/aggregate/operator.js';
 import { produceGenerate } from '../operators/generate.js';
 import { produceJoin } from '../operators/join/operator.js';
 import { type KeyFilter, produceRuntimeFilter } from '../operators/join/runtime-filter.js';
 import { produceInput } from '../operators/scan/input.js';
+import { type ScanTest, sievedScan } from '../operators/scan/sieve.js';
 import { produceGroupLimit } from '../operators/sort/group-limit.js';
 import { produceSort, produceTopK } from '../operators/sort/operator.js';
 import * as streaming from '../operators/streaming.js';
@@ -27,10 +28,20 @@ export class Pipelines {
   /** By column id: runtime filters that will have been built by the time that the column's file is read. */
   readonly scanFilters = new Map<number, KeyFilter[]>();
 
+  /** By Input id: the tests that its scan runs before the pipeline, from the top down. */
+  readonly scanTests = new Map<number, ScanTest[]>();
+
   constructor(readonly program: Program) {}
 
   produce(operator: Operator, consume: Consume): Run {
     return this.dispatch(operator, this.counting(operator, consume));
+  }
+
+  /** Hands a test to the scan below, if there is one that takes tests. */
+  sieve(child: Operator, test: ScanTest): boolean {
+    const scan = sievedScan(child, this.program.stage.settings.batchRows);
+    if (scan) this.scanTests.set(scan.id, [...(this.scanTests.get(scan.id) ?? []), test]);
+    return scan !== undefined;
   }
 
   private counting(operator: Operator, consume: Consume): Consume {

@@ -1,6 +1,7 @@
 /** Operators that pass rows on as they come. */
+
 import { BIGINT, DOUBLE } from '../../core/types.js';
-import { call, literal } from '../../logical/expressions.js';
+import { and, call, conjunctsOf, literal } from '../../logical/expressions.js';
 import { childrenOf } from '../../physical/index.js';
 import type { Expand, Filter, Limit, Project, Sample, Union } from '../../physical/plan.js';
 import { constantWord } from '../compiler/constants.js';
@@ -9,6 +10,7 @@ import { Confluence, Merge } from '../compiler/merge.js';
 import type { Pipelines } from '../compiler/pipeline.js';
 import { COUNTLESS, type Consume, Row, type Run } from '../compiler/row.js';
 import type { Operator, Unit } from '../stage.js';
+import { sievableTerms } from './scan/sieve.js';
 
 export function produceProject(pipelines: Pipelines, { child, projections }: Project, consume: Consume): Run {
   return pipelines.produce(child, (row) => {
@@ -21,8 +23,11 @@ export function produceProject(pipelines: Pipelines, { child, projections }: Pro
   });
 }
 
-export function produceFilter(pipelines: Pipelines, { child, condition }: Filter, consume: Consume): Run {
-  return pipelines.produce(child, (row) => whenTrue(pipelines.program, condition, row, () => consume(row)));
+export function produceFilter(pipelines: Pipelines, plan: Filter, consume: Consume): Run {
+  const terms = sievableTerms(plan.condition);
+  const sieved = terms.length > 0 && pipelines.sieve(plan.child, { operator: plan, terms });
+  const rest = sieved ? and(conjunctsOf(plan.condition).filter((term) => !terms.includes(term))) : plan.condition;
+  return pipelines.produce(plan.child, (row) => whenTrue(pipelines.program, rest, row, () => consume(row)));
 }
 
 export function produceExpand(pipelines: Pipelines, { child, rows, output }: Expand, consume: Consume): Run {

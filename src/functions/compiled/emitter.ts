@@ -20,6 +20,8 @@ export const KERNEL_SIGNATURES = {
   skipCodePoints: signature(3, 'i32'),
   changeAsciiCase: signature(4, 'i32'),
   appendStringKey: signature(4, 'i32'),
+  selectWord: signature(3, 'i64'),
+  leastWord: signature(2, 'i64'),
   findRange: signature(3, 'i32'),
 };
 export type KernelName = keyof typeof KERNEL_SIGNATURES;

@@ -34,6 +34,8 @@ export class GroupKeys {
 /** The room that aggregates have in each entry. It is laid out while their code is written. */
 export class StateArea {
   bytes = 0;
+  /** Whether a group's state can grow with its rows, so that a partial aggregate must be emptied now and then. */
+  growsWithRows = false;
   private readonly initializers: ((entry: Expr) => void)[] = [];
   private readonly clearSteps: (() => void)[] = [];
   private stringStore?: ChunkStore;

@@ -38,6 +38,7 @@ export class HostAggregate {
     const { state } = accumulators.scope;
     this.accumulator = accumulatorOf(accumulators.program, call);
     this.offset = state.reserve(4);
+    state.growsWithRows = true;
     state.onClear(() => {
       this.states = [undefined];
     });

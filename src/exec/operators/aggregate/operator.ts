@@ -11,6 +11,7 @@ import { type Aggregation, compiledAggregate } from './aggregates.js';
 import { DirectTable, GroupKeys, type GroupTable, SingleGroup } from './group-table.js';
 import { HashTable, type WhenFull } from './hash-table.js';
 import { HostAggregate } from './host-aggregate.js';
+import { percentileAggregate } from './percentile.js';
 
 /** A direct table is walked whole, so it may have only a few slots for each row. */
 const DIRECT_SLOTS_PER_ROW = 2;
@@ -70,6 +71,25 @@ function partialPolicy(program: Program, { id }: HashAggregate): WhenFull {
   };
 }
 
+/** About what a row adds to a state that keeps every value. */
+const KEPT_ROW_BYTES = 32;
+
+function flushNowAndThen(program: Program, table: GroupTable): void {
+  const { fn } = program;
+  const rows = program.cell();
+  const flush = (): void => {
+    for (const _ of table.drain()) program.task.host.checkpoint();
+    table.reset();
+    rows.current = 0;
+  };
+  program.onTaskStart(() => {
+    rows.current = 0;
+  });
+  fn.increase(rows);
+  const most = Math.ceil(Math.min(MAX_PARTIAL_BYTES, program.taskMemory / 2) / KEPT_ROW_BYTES);
+  fn.if(rows.ge(most), () => fn.run(program.host('flushStates', flush)));
+}
+
 /** Writes the code that adds or merges the current row, and gives what reads the state or the result back. */
 function accumulate(
   accumulators: Accumulators,
@@ -79,7 +99,7 @@ function accumulate(
 ): Reader<Datum[]> {
   const { program } = accumulators;
   const input = mode === 'final' ? undefined : compileInput(program, call, row);
-  const compiled = compiledAggregate(call);
+  const compiled = compiledAggregate(call) ?? percentileAggregate(call);
   if (compiled) {
     const read = input
       ? compiled.add(accumulators, input.args, input.filter)
@@ -111,6 +131,7 @@ export function produceAggregate(pipelines: Pipelines, plan: HashAggregate, cons
     const scope = { state: table.state, entry: table.entry, maxRows, mayBeEmpty: keys.length === 0 };
     const accumulators = new Accumulators(program, scope);
     readers = aggregates.map((call) => accumulate(accumulators, call, mode, row));
+    if (partial && table.state.growsWithRows) flushNowAndThen(program, table);
   };
   const keysOf = (row: Row): Datum[] => keys.map(({ expression }) => compileExpression(program, expression, row));
   const input: KeyedInput = { child: plan.child, keysOf, consume: take };

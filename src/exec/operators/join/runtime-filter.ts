@@ -126,9 +126,9 @@ export function produceRuntimeFilter(pipelines: Pipelines, plan: RuntimeFilter, 
   if (key.kind === 'Column' && dropsRowsOnly(plan.child)) {
     scanFilters.set(key.id, [...(scanFilters.get(key.id) ?? []), filter]);
   }
-  const run = pipelines.produce(plan.child, (row) =>
-    program.fn.if(filter.emitMayContain(plan.keys, row), () => consume(row)),
-  );
+  const emit = (row: Row): Expr => filter.emitMayContain(plan.keys, row);
+  const sieved = pipelines.sieve(plan.child, { operator: plan, terms: [], optional: { keys: plan.keys, emit } });
+  const run = pipelines.produce(plan.child, (row) => program.fn.if(sieved ? undefined : emit(row), () => consume(row)));
   return async (units) => {
     if (source.maxRows === 0) return;
     await filter.build();

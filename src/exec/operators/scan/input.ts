@@ -29,7 +29,7 @@ export function produceInput(pipelines: Pipelines, input: Input, consume: Consum
   const { program } = pipelines;
   switch (input.source.kind) {
     case 'memory':
-      return produceMemory(program, input as InputOf<'memory'>, consume);
+      return produceMemory(pipelines, input as InputOf<'memory'>, consume);
     case 'file':
       return produceFile(pipelines, input as InputOf<'file'>, consume);
     case 'range':
@@ -50,16 +50,18 @@ function forEachPiece<Kind extends Piece>(program: Program, { id }: Input, read:
 
 const batchRowsOf = ({ stage }: Program): number => Math.min(stage.settings.batchRows, MAX_HEAP_BATCH_ROWS);
 
-function produceMemory(program: Program, input: InputOf<'memory'>, consume: Consume): Run {
-  const scan = new ColumnScan(program, input, consume);
+function produceMemory(pipelines: Pipelines, input: InputOf<'memory'>, consume: Consume): Run {
+  const { program } = pipelines;
+  const scan = new ColumnScan(pipelines, input, consume);
   return forEachPiece<MemoryPiece>(program, input, ({ batch, start, end }) => {
     const loaded = isOnDisk(batch) ? loadBatch(program.heap, batch) : (batch as StoredBatch);
     return scan.pushStored(loaded, start, end, batchRowsOf(program));
   });
 }
 
-function produceFile({ program, scanFilters }: Pipelines, input: InputOf<'file'>, consume: Consume): Run {
-  const scan = new ColumnScan(program, input, consume);
+function produceFile(pipelines: Pipelines, input: InputOf<'file'>, consume: Consume): Run {
+  const { program, scanFilters } = pipelines;
+  const scan = new ColumnScan(pipelines, input, consume);
   const { columns, filters: planned } = input.source;
   const batchRows = batchRowsOf(program);
   const arena = program.arena();

@@ -1,0 +1,53 @@
+// Range tests on whole columns. A mask has a bit for each row; a selection lists rows as 16-bit numbers.
+
+/** For each byte of a mask, the positions of its set bits. */
+const POSITIONS = memory.data(256 * 16, 16);
+
+function outsideBytes(values: usize, least: v128, span: v128): v128 {
+  return i8x16.gt_u(i8x16.sub(v128.load(values), least), span);
+}
+
+function outsideShorts(values: usize, least: v128, span: v128): v128 {
+  return i16x8.gt_u(i16x8.sub(v128.load(values), least), span);
+}
+
+function outsideWords(values: usize, least: v128, span: v128): v128 {
+  const first = i32x4.gt_u(i32x4.sub(v128.load(values), least), span);
+  return i16x8.narrow_i32x4_s(first, i32x4.gt_u(i32x4.sub(v128.load(values, 16), least), span));
+}
+
+/** Clears the bits of the rows whose unsigned value, of 1, 2 or 4 bytes, is not from `least` to `least + span`. */
+export function maskRange(values: usize, width: u32, rows: u32, least: u32, span: u32, mask: usize): void {
+  const from = width === 1 ? i8x16.splat(i8(least)) : width === 2 ? i16x8.splat(i16(least)) : i32x4.splat(least);
+  const reach = width === 1 ? i8x16.splat(i8(span)) : width === 2 ? i16x8.splat(i16(span)) : i32x4.splat(span);
+  const end = mask + (((rows + 15) >> 4) << 1);
+  for (let place = mask, cursor = values; place < end; place += 2, cursor += width << 4) {
+    let outside: v128;
+    if (width === 1) outside = outsideBytes(cursor, from, reach);
+    else if (width === 2)
+      outside = i8x16.narrow_i16x8_s(outsideShorts(cursor, from, reach), outsideShorts(cursor + 16, from, reach));
+    else outside = i8x16.narrow_i16x8_s(outsideWords(cursor, from, reach), outsideWords(cursor + 32, from, reach));
+    store<u16>(place, load<u16>(place) & ~i8x16.bitmask(outside));
+  }
+}
+
+/** Lists the rows whose bit is set, and gives their number. */
+export function selectMasked(mask: usize, rows: u32, selection: usize): u32 {
+  if (load<u16>(POSITIONS, 2 * 16) === 0) {
+    for (let bits: u32 = 0; bits < 256; bits++) {
+      for (let rest = bits, place = POSITIONS + (bits << 4); rest; rest &= rest - 1, place += 2)
+        store<u16>(place, ctz(rest));
+    }
+  }
+  const last = mask + (rows >> 3);
+  store<u8>(last, load<u8>(last) & ((1 << (rows & 7)) - 1));
+  let cursor = selection;
+  let first = i16x8.splat(0);
+  for (let place = mask; place <= last; place++) {
+    const bits = u32(load<u8>(place));
+    v128.store(cursor, i16x8.add(v128.load(POSITIONS + (bits << 4)), first));
+    cursor += popcnt(bits) << 1;
+    first = i16x8.add(first, i16x8.splat(8));
+  }
+  return (cursor - selection) >> 1;
+}
