@@ -40,7 +40,7 @@ export function selectMasked(mask: usize, rows: u32, selection: usize): u32 {
     }
   }
   const last = mask + (rows >> 3);
-  store<u8>(last, load<u8>(last) & ((1 << (rows & 7)) - 1));
+  store<u8>(last, u32(load<u8>(last)) & ((1 << (rows & 7)) - 1));
   let cursor = selection;
   let first = i16x8.splat(0);
   for (let place = mask; place <= last; place++) {
@@ -49,5 +49,5 @@ export function selectMasked(mask: usize, rows: u32, selection: usize): u32 {
     cursor += popcnt(bits) << 1;
     first = i16x8.add(first, i16x8.splat(8));
   }
-  return (cursor - selection) >> 1;
+  return u32(cursor - selection) >> 1;
 }

@@ -73,7 +73,6 @@ export const DATE_FORMS: Readonly<Record<string, Form>> = {
     () => [1n, 12n],
   ),
   day: dayOfMonth,
-  dayofmonth: dayOfMonth,
   date_add: dayArithmetic(add),
   date_sub: dayArithmetic(subtract),
   datediff: dayArithmetic(subtract),

@@ -131,3 +131,9 @@ export function ordinalBounds({ bounds, dictionary }: Facts | Datum): Bounds | u
 
 /** That i64: the integer itself, or the dictionary code. */
 export const ordinalOf = (datum: Datum): Expr => (datum.code ?? datum.value).toU64();
+
+/** Empty, with the first bound above the second, if they do not meet. */
+export const intersection = (left: Bounds, right: Bounds): Bounds => [
+  hull([left[0], right[0]])[1],
+  hull([left[1], right[1]])[0],
+];

@@ -4,7 +4,7 @@
  * survivors, and a column that no test needs is fetched only for them.
  */
 import { MAX_HEAP_BATCH_ROWS } from '../../../core/memory/heap-batch.js';
-import { type Bounds, isTrue } from '../../../functions/compiled/datum.js';
+import { type Bounds, intersection, isTrue } from '../../../functions/compiled/datum.js';
 import { canRaise, isDeterministic } from '../../../logical/evaluate.js';
 import type { Column, Expression } from '../../../logical/expression.js';
 import { columnsOf, conjunctsOf } from '../../../logical/expressions.js';
@@ -131,8 +131,7 @@ export class Sieve {
     const range = storedRangeOf(term, (column) => this.columnOf(column).column);
     if (!range) return false;
     const column = this.columnOf(range.column);
-    const [[least, greatest], [from, to]] = [range.bounds, this.ranges.get(column) ?? range.bounds];
-    this.ranges.set(column, [least > from ? least : from, greatest < to ? greatest : to]);
+    this.ranges.set(column, intersection(range.bounds, this.ranges.get(column) ?? range.bounds));
     return true;
   }
 

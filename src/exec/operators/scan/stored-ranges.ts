@@ -1,5 +1,5 @@
 /** Comparisons with a constant, as ranges of the narrow integers that a column is stored in. */
-import { type Bounds, type Dictionary, ordinalBounds } from '../../../functions/compiled/datum.js';
+import { type Bounds, type Dictionary, intersection, ordinalBounds } from '../../../functions/compiled/datum.js';
 import type { Column, Expression } from '../../../logical/expression.js';
 import type { ColumnFormat } from '../../stage.js';
 
@@ -43,7 +43,7 @@ export function storedRangeOf(term: Expression, formatOf: (column: Column) => Co
       : [BigInt(value as number), BigInt(value as number) + 1n];
     const from = test === '>' ? notAbove : test[0] === '<' ? least : below;
     const to = (test === '<' ? below : test[0] === '>' ? greatest + 1n : notAbove) - 1n;
-    [least, greatest] = [from > least ? from : least, to < greatest ? to : greatest];
+    [least, greatest] = intersection(whole, [from, to]);
   }
   return { column, bounds: [least - format.bias, greatest - format.bias] };
 }

@@ -1,0 +1,92 @@
+// Every WebAssembly form against the TypeScript implementation, which is what folds the same expression over literals.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { FORMS } from '../../src/functions/compiled/index.js';
+import { linesOf, sessionWith } from './setup.js';
+
+const { session } = await sessionWith({ workers: 0 });
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 12);
+
+const typed = (type, texts) => ({ type, value: fc.option(texts.map(String), { freq: 8 }) });
+const integer = (type, bits) => {
+  const most = 2n ** BigInt(bits - 1) - 1n;
+  return typed(type, fc.oneof(fc.bigInt(-4n, 4n), fc.constantFrom(most, -most - 1n), fc.bigInt(-most, most)));
+};
+const decimal = (precision, scale) => {
+  const digits = fc
+    .integer({ min: 1, max: precision })
+    .chain((count) => fc.bigInt(1n - 10n ** BigInt(count), 10n ** BigInt(count) - 1n));
+  return typed(
+    `DECIMAL(${precision},${scale})`,
+    digits.map((unscaled) => `${unscaled}e-${scale}`),
+  );
+};
+const floats = fc.oneof(
+  fc.constantFrom('NaN', '-0.0', 'Infinity', '-Infinity', 0, 2.5, -0.5, 2 ** 63, 2 ** 31),
+  fc.double({ min: -1e6, max: 1e6 }),
+);
+const INTEGERS = [integer('TINYINT', 8), integer('INT', 32), integer('BIGINT', 64)];
+const NUMBERS = [
+  ...INTEGERS,
+  decimal(7, 2),
+  decimal(18, 0),
+  decimal(25, 4),
+  decimal(38, 10),
+  typed('FLOAT', floats),
+  typed('DOUBLE', floats),
+];
+const TEXTS = [
+  typed('STRING', fc.string({ unit: fc.constantFrom('a', 'B', 'é', '🚀', ' ', 'abcdefghij'), maxLength: 5 })),
+];
+const DATES = [
+  typed(
+    'DATE',
+    fc.integer({ min: -719_000, max: 2_900_000 }).map((days) => new Date(days * 864e5).toISOString().slice(0, 10)),
+  ),
+];
+const SMALL = [typed('INT', fc.integer({ min: -6, max: 12 }))];
+
+const binary = (names, types) => names.map((name) => [name, `$a ${name} $b`, types, types]);
+const unary = (names, types) => names.map((name) => [name, `${name}($a)`, types, types]);
+const CASES = [
+  ...binary(['+', '-', '*', '/', '%', '=', '<', '<=', '>', '>=', '<=>'], NUMBERS),
+  ...binary(['div', '&', '|', '^'], INTEGERS),
+  ...binary(['=', '<', '>='], TEXTS),
+  ...unary(['negative', 'abs', 'sqrt', 'floor', 'ceil', 'round'], NUMBERS),
+  ...unary(['upper', 'lower', 'length'], TEXTS),
+  ...unary(['year', 'month', 'day', 'quarter'], DATES),
+  ...['concat', 'startswith', 'endswith', 'contains'].map((name) => [name, `${name}($a, $b)`, TEXTS, TEXTS]),
+  ...['date_add', 'date_sub'].map((name) => [name, `${name}($a, $b)`, DATES, SMALL]),
+  ...[...NUMBERS.map(({ type }) => type), 'BOOLEAN'].map((type) => ['cast', `CAST($a AS ${type})`, NUMBERS, SMALL]),
+  ...['a%', '%é', '%a%B%', 'a', '%'].map((pattern) => ['like', `$a LIKE '${pattern}'`, TEXTS, TEXTS]),
+  ['datediff', 'datediff($a, $b)', DATES, DATES],
+  ['pmod', 'pmod($a, $b)', INTEGERS, INTEGERS],
+  ['not', 'not($a < $b)', INTEGERS, INTEGERS],
+  ['round', 'round($a, 1)', NUMBERS, SMALL],
+  ['substring', 'substring($a, $b)', TEXTS, SMALL],
+  ['substring', 'substring($a, 2, $b)', TEXTS, SMALL],
+];
+
+const outcome = (frame) => linesOf(frame).catch(({ code }) => code);
+const constant = (value, type) => `CAST(${value === null ? 'NULL' : `'${value}'`} AS ${type})`;
+
+test('each form has a case', () => {
+  expect([...FORMS.keys()].filter((name) => !CASES.some(([covered]) => covered === name))).toEqual([]);
+});
+
+test.each(CASES)('%s: %s', async (_name, template, lefts, rights) => {
+  const operand = (types) =>
+    fc.constantFrom(...types).chain(({ type, value }) => value.map((text) => constant(text, type)));
+  const property = fc.asyncProperty(operand(lefts), operand(rights), fc.boolean(), async (a, b, unbounded) => {
+    const over = (left, right) => template.replace('$a', left).replace('$b', right);
+    // A value read back from text has its type's whole range, and one from VALUES has its own.
+    const column = (name, cast) =>
+      unbounded ? `CAST(CAST(${name} AS STRING)${cast.slice(cast.lastIndexOf(' AS '))}` : name;
+    await session.execute('SET riffle.optimize = false');
+    const compiled = await outcome(
+      session.sql(`SELECT ${over(column('a', a), column('b', b))} FROM VALUES (${a}, ${b}) t(a, b)`),
+    );
+    expect(compiled).toEqual(await outcome(session.sql(`VALUES (${over(a, b)})`)));
+  });
+  await fc.assert(property, { seed: 7, numRuns: RUNS });
+});

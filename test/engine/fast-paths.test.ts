@@ -1,0 +1,60 @@
+// Narrowed and coded columns, sieves, direct tables and compiled percentiles at their edges, against DuckDB.
+import { expect, test } from 'vitest';
+import { linesOf, named, oracleWith, sessionWith } from './setup.js';
+
+const TABLE = `SELECT id, id % 256 AS byte, nullif(id * 31 % 257 - 128, 3) AS short, id * 65537 % 4294967296 + 1000 AS word,
+  (id - 1500) * 3074457345618258 AS wide, CAST(id % 50 / 10 AS DECIMAL(5,1)) AS price,
+  CASE WHEN id % 11 > 0 THEN concat('k', CAST(id % 20 * 2 AS STRING)) END AS code, CAST(id * 7919 % 1013 - 500 AS DOUBLE) / 4 AS real
+  FROM range(3001) r(id)`;
+const oracle = await oracleWith(`CREATE TABLE t AS ${TABLE}`);
+const { session } = await sessionWith({ workers: 0 }, 'SET riffle.batchRows = 500; SET riffle.taskRows = 100');
+await session.execute(`CACHE TABLE t AS ${TABLE}`);
+
+const EDGES = {
+  byte: [-1, 0, 127, 128, 255, 256],
+  short: [-129, -128, 3, 128, 129],
+  word: [999, 1000, 66537, 196612000, 4294968296],
+  wide: [0, 3074457345618258],
+  price: [0.0, 2.45, 4.9],
+  code: ["''", "'k0'", "'k11'", "'k12'", "'k8'", "'z'"],
+};
+const CONDITIONS = [
+  ...Object.entries(EDGES).flatMap(([name, edges]) =>
+    edges.flatMap((edge) => [`${name} = ${edge}`, `${name} < ${edge}`, `${edge} <= ${name}`, `${name} > ${edge}`]),
+  ),
+  'byte > 9 AND byte < 5',
+  'short IS NOT NULL AND byte BETWEEN 17 AND 18',
+  "code IN ('k2', 'k4') AND byte < short AND real > 0",
+  'byte <> 0 AND 1000 % byte = 0',
+  'id IN (SELECT word % 5000 FROM t WHERE byte = 9)',
+];
+
+test.each(CONDITIONS)('WHERE %s', async (condition) => {
+  const sql = `SELECT count(*), sum(id), sum(word), max(wide), max(code), sum(short) FROM t WHERE ${condition}`;
+  expect(await linesOf(session.sql(sql))).toEqual(await oracle(sql));
+});
+
+test('a profile counts the rows before and after a sieve', async () => {
+  const plan = await session.sql("SELECT id FROM t WHERE byte < 16 AND code LIKE '%2'").plan({ analyze: true });
+  const [kept] = await oracle("SELECT count(*) FROM t WHERE byte < 16 AND code LIKE '%2'");
+  expect(['InMemoryTableScan', 'Filter'].map((name) => named(plan, name)[0].metrics.rows)).toEqual([
+    3001,
+    Number(kept),
+  ]);
+});
+
+test.each(['byte', 'short', 'word', 'wide', 'code', 'code, short', 'byte, word, wide'])(
+  'GROUP BY and ORDER BY %s',
+  async (keys) => {
+    const sql = `SELECT ${keys}, count(*), sum(wide % 1000), min(short), max(code) FROM t GROUP BY ALL ORDER BY ${keys}`;
+    expect(await linesOf(session.sql(sql))).toEqual(await oracle(sql));
+  },
+);
+
+test.each(['1GB', '4KB'])('percentiles with %s of memory', async (memory) => {
+  await session.execute(`SET riffle.memoryLimit = ${memory}`);
+  const quantiles = (call) => [0, 0.25, 0.5, 1].map((fraction) => `CAST(${call}(real, ${fraction}) * 16 AS INT)`);
+  const query = (call) =>
+    `SELECT code, ${quantiles(call)}, CAST(median(short % 3) * 2 AS INT), median(real) FILTER (WHERE id < 0) FROM t GROUP BY ROLLUP (code) ORDER BY ALL`;
+  expect(await linesOf(session.sql(query('percentile')))).toEqual(await oracle(query('quantile_cont')));
+});
