@@ -1,7 +1,9 @@
 // Every WebAssembly form against the TypeScript implementation, which is what folds the same expression over literals.
+
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FORMS } from '../../src/functions/compiled/index.js';
+import { findFunction } from '../../src/functions/registry.js';
 import { linesOf, sessionWith } from './setup.js';
 
 const { session } = await sessionWith({ workers: 0 });
@@ -70,7 +72,8 @@ const CASES = [
 const outcome = (frame) => linesOf(frame).catch(({ code }) => code);
 const constant = (value, type) => `CAST(${value === null ? 'NULL' : `'${value}'`} AS ${type})`;
 
-test('each form has a case', () => {
+test('each form has a case, and the name that plans use', () => {
+  expect([...FORMS.keys()].filter((name) => findFunction(name)?.names[0] !== name)).toEqual([]);
   expect([...FORMS.keys()].filter((name) => !CASES.some(([covered]) => covered === name))).toEqual([]);
 });
 
