@@ -230,6 +230,7 @@ export class LocalRuntime implements Runtime {
   }
 
   private async expand(node: Syntax.Expandable, options: RunOptions): Promise<Syntax.Plan> {
+    if (node.kind === 'Deferred') return node.plan(options);
     if (node.kind === 'Report') return runStatement(node.statement, this.host(options));
     return node.kind === 'Pivot'
       ? withPivotValues(node, (plan) => this.collect(plan, options))

@@ -1,9 +1,11 @@
 /** What frames need of their session, whether it runs here or on a cluster. */
+
 import type { Batch } from '../core/batch.js';
 import type { QueryContext } from '../core/settings.js';
 import type { WriteTarget } from '../core/source.js';
 import type { Field } from '../core/types.js';
 import type { Progress } from '../exec/contract.js';
+import type { Catalog } from '../logical/catalog/index.js';
 import type * as Syntax from '../logical/syntax/index.js';
 import type { ExplainMode, PlanNode } from './explain/index.js';
 
@@ -22,6 +24,7 @@ export interface Result<Batches> {
 export type Parameters = readonly unknown[] | Readonly<Record<string, unknown>>;
 
 export interface Runtime {
+  readonly catalog: Catalog;
   /** The session's time zone and clock at this moment. */
   context(): QueryContext;
   /** One statement that changes nothing. */

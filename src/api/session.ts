@@ -9,9 +9,12 @@ import type { PlainRow } from './column/types.js';
 import { DataFrame } from './frame/data-frame.js';
 import type { UntypedRow } from './frame/row-types.js';
 import { LocalRuntime } from './local-runtime.js';
+import { parallelize, type RDD, rddOfText } from './rdd/rdd.js';
 import { RemoteRuntime } from './remote/runtime.js';
 import type { Parameters, RunOptions, Runtime } from './runtime.js';
 import { type SessionOptions, settingsOf } from './session-options.js';
+import { Broadcast } from './udf/broadcast.js';
+import { UdfRegistration } from './udf/registration.js';
 import { localDataOf } from './values/tables.js';
 
 /** Spark's option names. `schema` is DDL text, such as `'k INT, v STRING'`. */
@@ -39,10 +42,14 @@ export class Session {
     text: (path, options) => this.#files('text', path, options),
   };
 
+  /** Gives JavaScript functions names in SQL. */
+  readonly udf: UdfRegistration;
+
   constructor(options: SessionOptions = {}) {
     const settings = settingsOf(options);
     const { remote = process.env.SPARK_REMOTE, shufflePartitions } = options;
     this.#runtime = remote ? new RemoteRuntime(remote, settings, shufflePartitions) : new LocalRuntime(settings);
+    this.udf = new UdfRegistration(this.#runtime.catalog);
   }
 
   /** A frame for one query, with `?` or `:name` parameters. `Row` is taken on trust, here and for files and tables. */
@@ -88,6 +95,21 @@ export class Session {
       throw new RiffleError('UNEXPECTED_INPUT_TYPE', `range takes whole numbers, not ${value}.`);
     });
     return new DataFrame(this.#runtime, { kind: 'TableFunction', call: { kind: 'Call', name: 'range', args } });
+  }
+
+  /** Copies the items, in order, into an RDD of this many partitions. */
+  parallelize<Item>(items: Iterable<Item>, partitions?: number): RDD<Item> {
+    return parallelize(this.#runtime, items, partitions);
+  }
+
+  /** The lines of text files. */
+  textFile(path: string | readonly string[], options?: FormatOptions): RDD<string> {
+    return rddOfText(this.read.text(path, options).select('value'));
+  }
+
+  /** A copy of the value that functions can read on any thread: see `Broadcast.bind`. */
+  broadcast<Value>(value: Value): Broadcast<Value> {
+    return new Broadcast(value);
   }
 
   /** Stops running queries and the workers, and frees the caches. */

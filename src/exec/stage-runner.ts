@@ -1,6 +1,7 @@
 import { internalError, RiffleError } from '../core/errors.js';
 import { Pipelines } from './compiler/pipeline.js';
 import { Program } from './compiler/program.js';
+import { loadStageCode } from './operators/user/stage-code.js';
 import { compileSink, type RunTask } from './sinks/sink.js';
 import { heapLimit } from './spill/budget.js';
 import type { Stage, Task, TaskHost, TaskResult } from './stage.js';
@@ -10,6 +11,7 @@ import type { ThreadResources } from './thread.js';
 export class StageRunner {
   private compiled?: { readonly pipelines: Pipelines; readonly run: RunTask };
   private program?: Program;
+  private userDefinitions?: unknown;
 
   constructor(
     private readonly thread: ThreadResources,
@@ -21,6 +23,7 @@ export class StageRunner {
     heap.peakBytes = heap.usedBytes;
     heap.limit = heapLimit(this.stage.settings);
     try {
+      if (this.stage.userCode) this.userDefinitions ??= await loadStageCode(this.stage.userCode);
       this.compiled ??= this.compile();
       const { program, counters } = this.compiled.pipelines;
       program.startTask({ ...task, host, scanReports: new Map(), decisions: new Map(), spilledBytes: new Map() });

@@ -8,6 +8,7 @@ import type { Facts } from '../functions/compiled/datum.js';
 import type { Column, Expression, SortKey } from '../logical/expression.js';
 import type { PhysicalPlan } from '../physical/plan.js';
 import type { ValueFormat } from './compiler/value-format.js';
+import type { StageCode } from './operators/user/stage-code.js';
 import type { MapOutput, RowSchema } from './shuffle/map-output.js';
 import type { Extent } from './spill/block-file.js';
 
@@ -100,6 +101,7 @@ export type KeyWords = BigUint64Array;
 export type Routing =
   | { readonly kind: 'one' | 'roundRobin' }
   | { readonly kind: 'hash'; readonly keys: readonly Expression[] }
+  | { readonly kind: 'direct'; readonly partition: Expression }
   | { readonly kind: 'range'; readonly keys: readonly SortKey[]; readonly boundaries: readonly KeyWords[] };
 
 export interface ShuffleSink {
@@ -128,6 +130,7 @@ export interface Stage {
   readonly spooled: ReadonlySet<number>;
   /** For the query's temporary files. */
   readonly folder: string;
+  readonly userCode?: StageCode;
   readonly taskCount: number;
   readonly unitCount: number;
   readonly context: QueryContext;

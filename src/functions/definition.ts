@@ -1,7 +1,9 @@
 /** What a registry entry looks like. One entry feeds the analyzer, optimizer, compiler, docs and tests. */
+
 import type { QueryContext } from '../core/settings.js';
 import type { DataType, Field } from '../core/types.js';
 import type { Value } from '../core/values.js';
+import type { Routine } from './user/routines.js';
 
 /** What is known about an argument before any row is read. A lambda's type is that of its body. */
 export interface Argument {
@@ -56,6 +58,8 @@ interface Documented {
   readonly examples: readonly Example[];
   /** Made by the analyzer or the planner only: not callable by name, and not listed. */
   readonly internal?: boolean;
+  /** For a user's JavaScript function or aggregate. */
+  readonly routine?: Routine;
   /** Spark's generated column name, where it is not `name(arg, arg)`. */
   readonly display?: (args: readonly string[], nameUsed: string, call: BoundCall) => string;
 }
@@ -91,6 +95,8 @@ export interface Accumulator<State = unknown> {
   merge(state: State, later: State): State;
   /** Must leave the state usable. */
   finish(state: State): Value;
+  /** Throws for a state that would not survive the shuffle. */
+  check?(state: State): void;
 }
 
 export interface AggregateOptions {

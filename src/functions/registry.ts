@@ -1,6 +1,7 @@
 import { RiffleError } from '../core/errors.js';
 import type { FunctionDefinition } from './definition.js';
 import { families } from './families.js';
+import { findRoutine } from './user/routines.js';
 
 export type RegisteredFunction = FunctionDefinition & { readonly family: string };
 
@@ -10,9 +11,9 @@ const entries: readonly RegisteredFunction[] = families.flatMap(({ title, functi
 
 const byName = new Map(entries.flatMap((entry) => entry.names.map((name) => [name, entry] as const)));
 
-/** By any of its names, in any letter case. Internal functions are found too. */
-export const findFunction = (name: string): RegisteredFunction | undefined =>
-  byName.get(name) ?? byName.get(name.toLowerCase());
+/** By any of its names, in any letter case. Internal functions are found too, and users' by their keys. */
+export const findFunction = (name: string): FunctionDefinition | undefined =>
+  byName.get(name) ?? byName.get(name.toLowerCase()) ?? findRoutine(name);
 
 /** Every function that a query can call by name, family by family. */
 export const listFunctions = (): RegisteredFunction[] => entries.filter((entry) => !entry.internal);

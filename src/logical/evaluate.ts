@@ -41,13 +41,17 @@ export function scalarFunction(name: string): ScalarFunction {
 export const isDeterministic = (expression: Expression): boolean =>
   !someExpression(expression, (node) => node.kind === 'Call' && !scalarFunction(node.name).deterministic);
 
+/** A user's function runs with the query, never while it is planned. */
+const isUserCall = (node: Expression): boolean =>
+  node.kind === 'Call' && scalarFunction(node.name).routine !== undefined;
+
 /** Whether it has the same value for every row. */
 export const isConstant = (expression: Expression): boolean =>
   expression.kind === 'Literal' ||
   (expression.kind !== 'Lambda' &&
     columnsOf(expression).size === 0 &&
     isDeterministic(expression) &&
-    !someExpression(expression, (node) => node.kind === 'Subquery'));
+    !someExpression(expression, (node) => node.kind === 'Subquery' || isUserCall(node)));
 
 /** Whether some row could make it throw, so that it must stay behind its guards. */
 export function canRaise(expression: Expression): boolean {

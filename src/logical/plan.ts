@@ -1,7 +1,9 @@
 /** Resolved logical plans: immutable plain data. `outputOf` in `plans.ts` gives each node's columns. */
+
 import type { Batch } from '../core/batch.js';
 import type { FileSource, ScanFilter } from '../core/source.js';
 import type { TableStatistics } from '../core/statistics.js';
+import type { Chain } from '../functions/user/chain.js';
 import type { AggregateCall, Column, Expression, Projection, SortKey, WindowCall } from './expression.js';
 
 export type LogicalPlan =
@@ -15,6 +17,7 @@ export type LogicalPlan =
   | Expand
   | Window
   | Generate
+  | MapPartitions
   | Join
   | Union
   | SetOperation
@@ -39,6 +42,7 @@ export interface LocalRelation extends Relation {
   readonly kind: 'LocalRelation';
   readonly batches: readonly Batch[];
   readonly statistics: TableStatistics;
+  readonly partitions?: number;
 }
 
 export interface FileRelation extends Relation {
@@ -119,6 +123,17 @@ export interface Generate {
   readonly child: LogicalPlan;
 }
 
+/** Runs users' JavaScript over each partition, even an empty one. It sees their rows, order and bounds. */
+export interface MapPartitions {
+  readonly kind: 'MapPartitions';
+  readonly chain: Chain;
+  /** The columns that it reads, and what they are called. */
+  readonly args: readonly Expression[];
+  readonly inputNames: readonly string[];
+  readonly output: readonly Column[];
+  readonly child: LogicalPlan;
+}
+
 /**
  * A cross join is `inner` with no condition. `semi` and `anti` give the left columns alone.
  * `existence` gives them and `mark`, which says whether a right row matched and is never NULL.
@@ -143,6 +158,8 @@ export interface Join {
 export interface Union {
   readonly kind: 'Union';
   readonly output: readonly Column[];
+  /** The children have the same number of partitions, and those of one number become one, in order. */
+  readonly zipped?: boolean;
   readonly children: readonly LogicalPlan[];
 }
 
@@ -181,8 +198,8 @@ export interface Sample {
 
 export interface Repartition {
   readonly kind: 'Repartition';
-  readonly by:
-    | { readonly kind: 'hash'; readonly keys: readonly Expression[] }
+  readonly by: /** The one key of `direct` is the partition's number. */
+    | { readonly kind: 'hash' | 'direct'; readonly keys: readonly Expression[] }
     | { readonly kind: 'range'; readonly keys: readonly SortKey[] }
     | { readonly kind: 'roundRobin' | 'coalesce' };
   readonly count?: number;

@@ -82,12 +82,14 @@ export function mapExpressions(plan: LogicalPlan, change: Change<Expression>): L
         calls: mapItems(plan.calls, (call) => mapWindowCall(call, change)),
       });
     case 'Generate':
+    case 'MapPartitions':
       return revised(plan, { args: mapItems(plan.args, change) });
     case 'Sort':
       return revised(plan, { keys: mapHeld(plan.keys, change) });
     case 'Repartition': {
       const { by } = plan;
-      if (by.kind === 'hash') return revised(plan, { by: revised(by, { keys: mapItems(by.keys, change) }) });
+      if (by.kind === 'hash' || by.kind === 'direct')
+        return revised(plan, { by: revised(by, { keys: mapItems(by.keys, change) }) });
       return by.kind === 'range' ? revised(plan, { by: revised(by, { keys: mapHeld(by.keys, change) }) }) : plan;
     }
     default:

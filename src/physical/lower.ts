@@ -100,6 +100,21 @@ class Lowering {
       case 'Generate':
       case 'Sample':
         return { ...plan, ...fieldsOf(plan), child: this.of(plan.child) };
+      case 'MapPartitions': {
+        const { chain, args, inputNames } = plan;
+        const inputs = args.map((expression, at) =>
+          expression.kind === 'Column'
+            ? passThrough(expression)
+            : { column: newColumn(inputNames[at], expression.type, expression.nullable), expression },
+        );
+        return {
+          kind: 'MapPartitions',
+          ...fieldsOf(plan),
+          chain,
+          inputNames,
+          child: project(inputs, this.of(plan.child)),
+        };
+      }
       case 'Aggregate':
         return this.meet({
           ...plan,
@@ -113,7 +128,12 @@ class Lowering {
       case 'Join':
         return this.join(plan);
       case 'Union':
-        return { kind: 'Union', ...fieldsOf(plan), children: plan.children.map((child) => this.of(child)) };
+        return {
+          kind: 'Union',
+          ...fieldsOf(plan),
+          zipped: plan.zipped,
+          children: plan.children.map((child) => this.of(child)),
+        };
       case 'Sort':
         return withStableKeys(this.of(plan.child), plan.keys, (child, keys) =>
           keys.length === 0 ? child : this.meet({ kind: 'Sort', ...above(child), keys, global: plan.global }),
@@ -198,7 +218,9 @@ class Lowering {
   }: logical.Repartition): PhysicalPlan {
     const child = this.of(input);
     if (by.kind === 'coalesce') return { kind: 'Coalesce', ...above(child), count };
-    if (by.kind === 'hash' && by.keys.length > 0) return exchange(child, { ...by, count, adaptive: false });
+    if (by.kind === 'direct') return exchange(child, { kind: 'direct', partition: by.keys[0], count });
+    if (by.kind === 'hash' && by.keys.length > 0)
+      return exchange(child, { kind: 'hash', keys: by.keys, count, adaptive: false });
     if (by.kind !== 'range') return exchange(child, { kind: 'roundRobin', count });
     return withStableKeys(child, by.keys, (pinned, keys) =>
       exchange(pinned, { kind: 'range', keys: keys.length > 0 ? keys : by.keys, count, adaptive: false }),

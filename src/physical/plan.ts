@@ -2,9 +2,11 @@
  * Physical plans: immutable plain data. Expressions hold no subquery, and aggregates no DISTINCT.
  * Every node has an `id` that is unique in its query, survives revision, and keys its metrics.
  */
+
 import type { Batch } from '../core/batch.js';
 import type { FileSource, ScanFilter } from '../core/source.js';
 import type { TableStatistics } from '../core/statistics.js';
+import type { Chain } from '../functions/user/chain.js';
 import type { AggregateCall, Column, Expression, Projection, SortKey, WindowCall } from '../logical/expression.js';
 import type { CachedTable, JoinType } from '../logical/plan.js';
 
@@ -19,6 +21,7 @@ export type PhysicalPlan =
   | HashAggregate
   | Expand
   | Generate
+  | MapPartitions
   | Sample
   | Sort
   | TopK
@@ -50,6 +53,7 @@ export interface LocalTableScan extends Scan {
   readonly kind: 'LocalTableScan';
   readonly batches: readonly Batch[];
   readonly statistics: TableStatistics;
+  readonly partitions?: number;
 }
 
 export interface FileScan extends Scan {
@@ -119,6 +123,13 @@ export interface Generate extends Unary {
   readonly args: readonly Expression[];
   readonly outer: boolean;
   readonly generated: readonly Column[];
+}
+
+/** Reads all of its child's columns, by position. */
+export interface MapPartitions extends Unary {
+  readonly kind: 'MapPartitions';
+  readonly chain: Chain;
+  readonly inputNames: readonly string[];
 }
 
 export interface Sample extends Unary {
@@ -200,9 +211,10 @@ export interface Join extends Node {
   readonly right: PhysicalPlan;
 }
 
-/** The partitions of each child in turn. */
+/** The partitions of each child in turn; or if `zipped`, the children's partitions of each number as one. */
 export interface Union extends Node {
   readonly kind: 'Union';
+  readonly zipped?: boolean;
   readonly children: readonly PhysicalPlan[];
 }
 
@@ -221,6 +233,7 @@ export type Partitioning =
   | { readonly kind: 'hash'; readonly keys: readonly Expression[]; readonly count: number; readonly adaptive: boolean }
   | { readonly kind: 'range'; readonly keys: readonly SortKey[]; readonly count: number; readonly adaptive: boolean }
   | { readonly kind: 'roundRobin'; readonly count: number }
+  | { readonly kind: 'direct'; readonly partition: Expression; readonly count: number }
   | { readonly kind: 'single' | 'broadcast' | 'materialize' };
 
 /** The end of a stage. Its output is its child's. */

@@ -56,6 +56,7 @@ export function expressionsOf(node: PhysicalPlan): readonly Expression[] {
     case 'Join':
       return [...node.keys.flatMap(({ left, right }) => [left, right]), ...(node.condition ? [node.condition] : [])];
     case 'Exchange':
+      if (node.partitioning.kind === 'direct') return [node.partitioning.partition];
       if (node.partitioning.kind === 'range') return sortedOn(node.partitioning.keys);
       return node.partitioning.kind === 'hash' ? node.partitioning.keys : [];
     default:

@@ -30,6 +30,7 @@ function useOfInput(node: PhysicalPlan, use: Use): Use {
     case 'HashAggregate':
       return node.mode === 'partial' ? inherited('free') : 'needs';
     case 'Window':
+    case 'MapPartitions':
       return 'needs';
     case 'Join':
       return node.strategy === 'shuffled' ? 'needs' : use;
@@ -43,6 +44,7 @@ function useOfInput(node: PhysicalPlan, use: Use): Use {
       // A Sort may have been left out because a single partition arrives in order.
       return node.partitioning.kind === 'single' ? 'sees' : 'free';
     case 'Union':
+      return node.zipped ? 'needs' : use === 'free' ? 'free' : 'sees';
     case 'Coalesce':
     case 'RecursiveUnion':
       return use === 'free' ? 'free' : 'sees';
@@ -53,7 +55,7 @@ function useOfInput(node: PhysicalPlan, use: Use): Use {
 
 /** Whether the user chose the plan's partitions or their order. */
 function isArranged(plan: PhysicalPlan): boolean {
-  if (plan.kind === 'Coalesce' || layoutOf(plan).order.length > 0) return true;
+  if (plan.kind === 'Coalesce' || plan.kind === 'MapPartitions' || layoutOf(plan).order.length > 0) return true;
   if (plan.kind === 'InMemoryTableScan') return isArranged(plan.filledBy);
   const partitioning = exchangeAt(plan)?.partitioning;
   if (partitioning) return 'count' in partitioning && !('adaptive' in partitioning && partitioning.adaptive);

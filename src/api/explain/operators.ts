@@ -1,10 +1,14 @@
 /** A physical plan as a tree of named and described operators. Names are Spark's. */
+
 import type { QueryContext } from '../../core/settings.js';
+import { describeChain } from '../../functions/user/chain.js';
+import { whyPinned } from '../../functions/user/user-function.js';
 import type { Column } from '../../logical/expression.js';
 import { columnsOf } from '../../logical/expressions.js';
 import { type ExpressionPrinter, withPrinter } from '../../logical/print/index.js';
 import type { Exchange, HashAggregate, Join, PhysicalPlan, ReusedExchange, Window } from '../../physical/plan.js';
 import { childrenOf, expressionsOf, nodesOf, sharedExchanges } from '../../physical/plans.js';
+import { userFunctionsOf } from '../../physical/user-code.js';
 import { printable } from '../render/text.js';
 
 export interface Operator {
@@ -51,6 +55,8 @@ class Describer {
       inputs = [node.exchange];
     }
     const [name, ...details] = this.describe(node);
+    const pinned = whyPinned(userFunctionsOf(node));
+    if (pinned) details.push(`on the calling thread: ${printable(pinned)}`);
     const children = inputs.map((input) => this.operator(input));
     return { node, name, details: details.filter(Boolean).join(', '), children };
   }
@@ -60,8 +66,11 @@ class Describer {
     switch (node.kind) {
       case 'LocalTableScan':
       case 'WorkingTableScan':
-      case 'Union':
         return [node.kind, print.columns(node.output)];
+      case 'Union':
+        return [node.zipped ? 'ZipPartitions' : node.kind, print.columns(node.output)];
+      case 'MapPartitions':
+        return describeChain(node.chain);
       case 'FileScan': {
         const { source, filters, output } = node;
         const pushed = filters.length > 0 && `filters=[${print.scanFilters(filters, source)}]`;
@@ -176,6 +185,11 @@ class Describer {
         return ['Exchange', `hashpartitioning(${this.print.list(partitioning.keys)}, ${partitioning.count})`];
       case 'range':
         return ['Exchange', `rangepartitioning(${this.print.sortKeys(partitioning.keys)}, ${partitioning.count})`];
+      case 'direct':
+        return [
+          'Exchange',
+          `shufflepartitionidpassthrough(${this.print.expression(partitioning.partition)}, ${partitioning.count})`,
+        ];
       case 'roundRobin':
         return ['Exchange', `RoundRobinPartitioning(${partitioning.count})`];
       case 'single':

@@ -1,4 +1,5 @@
 /** The transformations. Each wraps the frame's node in the one that SQL would make, and does no work. */
+
 import { RiffleError } from '../../core/errors.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import { parseExpression } from '../../parser/index.js';
@@ -14,7 +15,9 @@ import { Column, operand } from '../column/column.js';
 import { columnArgument, nameNode, type SortKey, selected, sortKey } from '../column/names.js';
 import type { ColumnOrName, LastPart } from '../column/types.js';
 import { expr } from '../functions/basic.js';
+import { type RDD, rddOfFrame } from '../rdd/rdd.js';
 import type { Parameters } from '../runtime.js';
+import { type ArrowMapper, mapInArrow } from '../udf/arrow.js';
 import { FrameActions } from './actions.js';
 import { GroupedData, groupingOf, groupingSetsOf } from './grouped-data.js';
 import { joinNode } from './joins.js';
@@ -32,6 +35,16 @@ export class DataFrame<out Row = UntypedRow> extends FrameActions<Row> {
   /** This frame's own column, to tell it from a namesake in a join, or to refer to it from a subquery. */
   col<const Name extends NamesOf<Row>>(name: Name): Column<(Row & UntypedRow)[Name], LastPart<Name>, never> {
     return new Column(nameNode(name, this.node));
+  }
+
+  /** The rows as objects, for JavaScript's own logic. */
+  get rdd(): RDD<Row> {
+    return rddOfFrame(this);
+  }
+
+  /** Hands each partition's record batches to a function that gives others, with the columns of `schema`. */
+  mapInArrow<Result = UntypedRow>(apply: ArrowMapper, schema: string): DataFrame<Result> {
+    return this.derive(mapInArrow(this, apply, schema));
   }
 
   /** Names the frame, so that `col('name.column')` finds its columns. */

@@ -179,8 +179,8 @@ export class RemoteActions {
 
   private refuseJavaScript(nodes: readonly SyntaxNode[]): void {
     for (const node of nodes)
-      if (node.kind === 'Call' && this.state.catalog.functions.has(node.name))
-        throw remoteRefusal(node.name, node.span);
+      if (node.kind === 'Call' && (node.definition || this.state.catalog.functions.has(node.name)))
+        throw remoteRefusal(node.definition?.routine?.name ?? node.name, node.span);
   }
 
   private async begin(syntax: Syntax.Plan | WrittenStatement, given: RunOptions): Promise<Action> {
@@ -200,6 +200,7 @@ export class RemoteActions {
     const quiet = (): Action => ({ translation, options: { ...options, onProgress: undefined } });
     const expand = async (node: Syntax.Expandable): Promise<Syntax.Plan> => {
       if (node.kind === 'Report') return this.run(reports.get(node) as WrittenStatement, quiet());
+      if (node.kind === 'Deferred') throw remoteRefusal('rdd');
       if (node.kind === 'Derived') return node.planFor(await translation.fieldsOf(node.child));
       return withPivotValues(node, (plan) => this.rowsOf(plan, quiet()));
     };

@@ -14,6 +14,7 @@ import { type ScanTest, sievedScan } from '../operators/scan/sieve.js';
 import { produceGroupLimit } from '../operators/sort/group-limit.js';
 import { produceSort, produceTopK } from '../operators/sort/operator.js';
 import * as streaming from '../operators/streaming.js';
+import { produceMapPartitions } from '../operators/user/operator.js';
 import { produceWindow } from '../operators/window/operator.js';
 import type { Operator } from '../stage.js';
 import type { WideCell } from './cell.js';
@@ -79,6 +80,8 @@ export class Pipelines {
         return this.produce(operator.child, consume);
       case 'Generate':
         return produceGenerate(this, operator, consume);
+      case 'MapPartitions':
+        return produceMapPartitions(this, operator, consume);
       case 'RuntimeFilter':
         return produceRuntimeFilter(this, operator, consume);
       case 'HashAggregate':

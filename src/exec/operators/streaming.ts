@@ -84,7 +84,7 @@ export function produceLimit(pipelines: Pipelines, { child, limit, offset }: Lim
   };
 }
 
-function inputIds(operator: Operator): number[] {
+export function inputIds(operator: Operator): number[] {
   return operator.kind === 'Input' ? [operator.id] : childrenOf(operator).flatMap(inputIds);
 }
 

@@ -6,7 +6,16 @@ import type { Exchange, FileScan, PhysicalPlan, RuntimeFilter } from '../../phys
 import type { CachedData } from '../cache/cached-data.js';
 import type { ShuffleResult } from '../shuffle/map-output.js';
 import type { Input, Operator, ShuffleSource } from '../stage.js';
-import { batchFeed, cacheFeed, type Feed, fileFeed, rangeFeed, shuffleFeed, shuffleInput } from './feeds.js';
+import {
+  batchFeed,
+  cacheFeed,
+  type Feed,
+  fileFeed,
+  inPartitions,
+  rangeFeed,
+  shuffleFeed,
+  shuffleInput,
+} from './feeds.js';
 
 export interface FinishedExchange extends ShuffleResult {
   readonly exchange: Exchange;
@@ -46,7 +55,7 @@ function feedOf(node: PhysicalPlan, done: Materialized): Feed | undefined {
   };
   switch (node.kind) {
     case 'LocalTableScan':
-      return batchFeed(node, node.ordinals, node.batches, node.statistics.columns);
+      return inPartitions(batchFeed(node, node.ordinals, node.batches, node.statistics.columns), node.partitions);
     case 'InMemoryTableScan':
       return cacheFeed(node, done.caches.get(node.table) as CachedData);
     case 'Range':

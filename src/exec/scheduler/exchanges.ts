@@ -35,7 +35,7 @@ export async function runExchange(run: QueryRun, exchange: Exchange): Promise<Fi
   const { partitioning, child } = exchange;
   if (partitioning.kind === 'range') return runRangeExchange(run, exchange, partitioning);
   const stage = await run.planStage(child);
-  if (partitioning.kind === 'roundRobin') {
+  if (partitioning.kind === 'roundRobin' || partitioning.kind === 'direct') {
     return write(run, exchange, stage, { ...ONE_BUCKET, routing: partitioning, partitions: partitioning.count });
   }
   if (partitioning.kind !== 'hash') return write(run, exchange, stage, ONE_BUCKET);

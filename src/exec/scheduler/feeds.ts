@@ -98,6 +98,17 @@ export function batchFeed(
   return { input: inputOf(leaf, rows, { kind: 'memory', formats: columnFormats }), rows, cut: cutRows(picked, rows) };
 }
 
+/** The same rows in just `count` partitions, if that is given. */
+export function inPartitions(feed: Feed, count: number | undefined): Feed {
+  const portions = count && feed.cut?.(count);
+  if (!portions) return feed;
+  const portion = (first: number, end: number): Portion => {
+    const own = portions.slice(first, end);
+    return { rows: own.reduce((sum, { rows }) => sum + rows, 0), pieces: own.flatMap(({ pieces }) => pieces) };
+  };
+  return { input: feed.input, rows: feed.rows, partitions: { count, fanout: 1, adaptive: false, portion } };
+}
+
 export function cacheFeed(scan: InMemoryTableScan, data: CachedData): Feed {
   const batches = pickColumns(data.segments, scan.ordinals);
   const starts = [0];

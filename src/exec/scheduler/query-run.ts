@@ -8,6 +8,7 @@ import { type ExchangeSize, revisePlan } from '../../physical/index.js';
 import type { PhysicalPlan } from '../../physical/plan.js';
 import type { CachedData } from '../cache/cached-data.js';
 import type { Query } from '../contract.js';
+import { stageCodeOf } from '../operators/user/stage-code.js';
 import { bytesInMemory, bytesOnDisk, type MapOutput } from '../shuffle/map-output.js';
 import { taskMemory } from '../spill/budget.js';
 import type { Sink, Stage, Task, TaskResult } from '../stage.js';
@@ -156,7 +157,8 @@ export class QueryRun {
     const { context, settings } = this.query;
     const { pool, recorder } = this;
     const fixedPartitions = [...feeds.values()].some(({ partitions }) => partitions && !partitions.adaptive);
-    const tasks = division.tasks(sink.kind === 'write' && fixedPartitions);
+    const userCode = stageCodeOf(planned, sink, division.shares);
+    const tasks = division.tasks((sink.kind === 'write' || Boolean(userCode?.hasChain)) && fixedPartitions);
     const isSample = sink.kind === 'sample';
     const stage: Stage = {
       id: nextId(),
@@ -165,6 +167,7 @@ export class QueryRun {
       filterSources,
       spooled,
       folder: this.folder,
+      userCode,
       taskCount: tasks.length,
       unitCount: division.shares.length,
       context,
@@ -172,11 +175,11 @@ export class QueryRun {
       counted: Boolean(this.options.counted) && !isSample,
       keepCode: Boolean(this.options.keepCode) && !isSample,
     };
-    const small = division.work <= settings.inlineRows;
+    const small = division.work <= settings.inlineRows && userCode?.thread !== 'workers';
     const finished = await runTasks(stage, tasks, {
       pool,
       signal: this.stop.signal,
-      inline: small || settings.workers === 0,
+      inline: small || settings.workers === 0 || userCode?.thread === 'calling',
       owners,
       receiver,
       enoughRows,

@@ -162,7 +162,8 @@ class StageExecution {
   private async runHere(task: Task, owner: number, onBatch: OnBatch): Promise<JobOutcome<TaskResult>> {
     const start = performance.now();
     this.inlineRunner ??= new StageRunner(this.options.pool.callingThread, this.stage);
-    const host = new InlineHost(owner, this.signal, this.stage.settings.workers > 0, onBatch);
+    const canMove = this.stage.settings.workers > 0 && this.stage.userCode?.thread !== 'calling';
+    const host = new InlineHost(owner, this.signal, canMove, onBatch);
     return { result: await this.inlineRunner.run(task, host), worker: 0, start };
   }
 

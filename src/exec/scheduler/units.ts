@@ -95,6 +95,9 @@ export class Division {
       const partitions = this.feeds.get(operator.id)?.partitions;
       return partitions && new Map([[operator.id, partitions]]);
     }
+    if (operator.kind === 'Union' && operator.zipped) {
+      return new Map(operator.children.flatMap((child) => [...(this.alignedInputs(child) as Map<number, Partitions>)]));
+    }
     if (operator.kind === 'Union' || operator.kind === 'Coalesce') return undefined;
     if (operator.kind !== 'Join') return this.alignedInputs(childrenOf(operator)[0]);
     if (operator.strategy === 'broadcast') return this.alignedInputs(operator[otherSide(operator.build)]);

@@ -1,4 +1,5 @@
 /** The sinks that turn rows back into columns: for the caller, and for file writers. */
+
 import type { Batch, NumberArray, Vector } from '../../core/batch.js';
 import { type DataType, type Storage, storageOf } from '../../core/types.js';
 import type { PartWriter, WriteSpec } from '../../formats/contract.js';
@@ -10,6 +11,7 @@ import type { Pipelines } from '../compiler/pipeline.js';
 import type { Program } from '../compiler/program.js';
 import { ArrayStore } from '../compiler/stores.js';
 import { plainFormat, storeValue } from '../compiler/value-format.js';
+import type { Operator } from '../stage.js';
 import type { RunTask } from './sink.js';
 
 const MAX_BATCH_ROWS = 65_536;
@@ -92,12 +94,22 @@ class ColumnBuilder {
 }
 
 export function compileBatchSink(pipelines: Pipelines, deliver: (batch: Batch) => void): RunTask {
+  const { root, settings } = pipelines.program.stage;
+  return collectBatches(pipelines, root, settings.batchRows * 8, deliver);
+}
+
+/** Runs an operator, and delivers its rows in batches of at most `mostRows`. */
+export function collectBatches(
+  pipelines: Pipelines,
+  root: Operator,
+  mostRows: number,
+  deliver: (batch: Batch) => void,
+): RunTask {
   const { program } = pipelines;
-  const { root, settings } = program.stage;
   const count = program.cell();
   const rowBytes = root.output.reduce((sum, { type }) => sum + plainFormat(type).width + 1, 1);
   const fitting = 2 ** Math.floor(Math.log2(MAX_FIXED_BYTES / rowBytes));
-  const capacity = Math.max(1, Math.min(MAX_BATCH_ROWS, settings.batchRows * 8, fitting));
+  const capacity = Math.max(1, Math.min(MAX_BATCH_ROWS, mostRows, fitting));
   let builders: ColumnBuilder[] = [];
   let rows = 0;
 

@@ -50,6 +50,8 @@ function route(program: Program, routing: Routing, buckets: number, row: Row, fr
       fn.set(turn, select(bucket.eq(buckets - 1), 0, bucket.add(1)));
       return bucket;
     }
+    case 'direct':
+      return compileAll(program, [routing.partition], row)[0].value.toI32();
     case 'hash': {
       const keys = compileAll(program, routing.keys, row);
       frequent?.emit(keys);

@@ -110,6 +110,8 @@ function derive(plan: LogicalPlan): Estimate {
     }
     case 'Window':
       return estimateWindow(plan);
+    case 'MapPartitions':
+      return described(estimateRows(plan.child), plan.output, () => undefined);
     case 'Generate':
       return resized(estimateOf(plan.child), estimateRows(plan.child) * GENERATED_ROWS, outputOf(plan));
     case 'Join':

@@ -1,9 +1,11 @@
 /** Expressions as a plan prints them. */
+
 import type { QueryContext } from '../../core/settings.js';
 import type { FileSource, ScanFilter } from '../../core/source.js';
 import { type DataType, typeName } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
 import { literalSql, resultText } from '../../functions/text/index.js';
+import { shownName } from '../../functions/user/routines.js';
 import type {
   AggregateCall,
   Call,
@@ -93,7 +95,7 @@ export class ExpressionPrinter {
     const plain = args.length - options.withinGroup.length;
     const order = options.withinGroup.map((key, at) => ({ ...key, expression: args[plain + at] }));
     return [
-      `${name}(${distinct ? 'DISTINCT ' : ''}${this.list(args.slice(0, plain))})`,
+      `${escapeControls(shownName(name))}(${distinct ? 'DISTINCT ' : ''}${this.list(args.slice(0, plain))})`,
       order.length > 0 ? ` WITHIN GROUP (ORDER BY ${this.sortKeys(order)})` : '',
       options.ignoreNulls ? ' IGNORE NULLS' : '',
       filter ? ` FILTER (WHERE ${this.expression(filter)})` : '',
@@ -188,7 +190,7 @@ export class ExpressionPrinter {
     if (name === 'negative') return [`-${this.operand(first, 7)}`, 7];
     if (name === 'isnull') return [`${this.operand(first, COMPARISON)} IS NULL`, COMPARISON];
     if (name === 'isnotnull') return [`${this.operand(first, COMPARISON)} IS NOT NULL`, COMPARISON];
-    if (name !== 'not') return [`${name}(${this.list(args)})`, ATOM];
+    if (name !== 'not') return [`${escapeControls(shownName(name))}(${this.list(args)})`, ATOM];
     if (first.kind !== 'Call' || first.name !== '=') return [`NOT ${this.operand(first, COMPARISON)}`, 3];
     return [first.args.map((arg) => this.operand(arg, COMPARISON)).join(' <> '), COMPARISON];
   }

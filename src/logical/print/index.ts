@@ -1,5 +1,7 @@
 /** Logical plans as text. */
+
 import type { QueryContext } from '../../core/settings.js';
+import { describeChain } from '../../functions/user/chain.js';
 import type { Expression } from '../expression.js';
 import type { Join, LogicalPlan, Repartition, Window } from '../plan.js';
 import { childrenOf } from '../plans.js';
@@ -67,6 +69,8 @@ function describe(plan: LogicalPlan, print: ExpressionPrinter): string {
       return `Expand ${print.columns(plan.output)}, rows=[${plan.rows.map((row) => `[${print.list(row)}]`).join(', ')}]`;
     case 'Window':
       return describeWindow(plan, print);
+    case 'MapPartitions':
+      return [...describeChain(plan.chain), print.columns(plan.output)].join(' ');
     case 'Generate':
       return `Generate ${plan.outer ? 'outer ' : ''}${plan.name}(${print.list(plan.args)}) ${print.columns(plan.generated)}`;
     case 'Join':
@@ -113,6 +117,6 @@ function describeJoin({ type, condition, mark, nullAware, lateral }: Join, print
 }
 
 function describeRepartition({ by, count }: Repartition, print: ExpressionPrinter): string {
-  const keys = by.kind === 'hash' ? print.list(by.keys) : by.kind === 'range' ? print.sortKeys(by.keys) : '';
+  const keys = by.kind === 'range' ? print.sortKeys(by.keys) : 'keys' in by ? print.list(by.keys) : '';
   return `Repartition ${by.kind}${keys && ` [${keys}]`}${count === undefined ? '' : `, count=${count}`}`;
 }

@@ -2,9 +2,11 @@
  * Expressions as they were written, in SQL or through the DataFrame API: nothing is looked up or typed yet.
  * Parameters and `IDENTIFIER(...)` do not appear, because the parser has put their values in their place.
  */
+
 import type { Span } from '../../core/errors.js';
 import type { DataType } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
+import type { FunctionDefinition } from '../../functions/definition.js';
 import type { Plan } from './plan.js';
 
 export type Expression =
@@ -110,6 +112,8 @@ export interface Call extends Node {
   readonly withinGroup?: readonly SortKey[];
   /** A string refers to the WINDOW clause. */
   readonly over?: WindowSpec | string;
+  /** A JavaScript function that is called as a value. `name` is then its key. */
+  readonly definition?: FunctionDefinition;
 }
 
 export interface NamedArgument {

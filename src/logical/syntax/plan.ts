@@ -2,10 +2,12 @@
  * Queries as they were written. A DataFrame holds one of these nodes, and the frames derived from it share that
  * object, so a cached frame and the origin of a column are both found by identity.
  */
+
 import type { Batch } from '../../core/batch.js';
 import type { FormatName, FormatOptions } from '../../core/source.js';
 import type { TableStatistics } from '../../core/statistics.js';
 import type { Field } from '../../core/types.js';
+import type { Chain } from '../../functions/user/chain.js';
 import type { Call, Expression, Name, Node, SortKey, WindowSpec } from './expression.js';
 import type { Statement } from './statement.js';
 
@@ -39,7 +41,9 @@ export type Plan =
   | DropNulls
   | Replace
   | Report
-  | Derived;
+  | Derived
+  | Deferred
+  | MapPartitions;
 
 interface Unary extends Node {
   readonly child: Plan;
@@ -68,6 +72,8 @@ export interface LocalData extends Node {
   readonly fields: readonly Field[];
   readonly batches: readonly Batch[];
   readonly statistics: TableStatistics;
+  /** The rows are cut into just this many partitions. */
+  readonly partitions?: number;
 }
 
 /** The columns are `col1`, `col2` and so on. The rows may differ in length, which is an error. */
@@ -182,6 +188,8 @@ export interface Union extends Node {
   readonly kind: 'Union';
   readonly children: readonly Plan[];
   readonly byName?: { readonly allowMissing: boolean };
+  /** The children have the same number of partitions, and those of one number become one. */
+  readonly zipped?: boolean;
 }
 
 export interface SetOperation extends Node {
@@ -218,7 +226,7 @@ export interface Limit extends Unary {
 export interface Repartition extends Unary {
   readonly kind: 'Repartition';
   readonly by:
-    | { readonly kind: 'hash'; readonly keys: readonly Expression[] }
+    | { readonly kind: 'hash' | 'direct'; readonly keys: readonly Expression[] }
     | { readonly kind: 'range'; readonly keys: readonly SortKey[] }
     | { readonly kind: 'roundRobin' | 'coalesce' };
   readonly count?: number;
@@ -309,5 +317,18 @@ export interface Derived extends Unary {
   readonly planFor: (fields: readonly Field[]) => Plan;
 }
 
+/** An operation whose plan can be made only after another query has run, such as a sample. */
+export interface Deferred extends Node {
+  readonly kind: 'Deferred';
+  readonly plan: (options: { readonly signal?: AbortSignal }) => Promise<Plan>;
+}
+
+/** JavaScript steps over each partition. */
+export interface MapPartitions extends Unary {
+  readonly kind: 'MapPartitions';
+  readonly chain: Chain;
+  readonly fields: readonly Field[];
+}
+
 /** The nodes that the session replaces with others before a query can be analyzed. */
-export type Expandable = Report | Pivot | Derived;
+export type Expandable = Report | Pivot | Derived | Deferred;

@@ -156,8 +156,11 @@ export class Printer {
       case 'Pivot':
         return plan.values ? pivotSql(plan, place, this) : this.expanded(plan, place);
       case 'Report':
+      case 'Deferred':
       case 'Derived':
         return this.expanded(plan, place);
+      case 'MapPartitions':
+        throw notImplemented('In Spark SQL, a JavaScript step');
       case 'Unpivot':
         return unpivotSql(plan, place, this);
       case 'Select':

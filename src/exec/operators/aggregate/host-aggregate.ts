@@ -57,7 +57,10 @@ export class HostAggregate {
   }
 
   serializedState(entry: Expr): Datum {
-    return this.read(entry, BINARY, (state) => serialize(state));
+    return this.read(entry, BINARY, (state) => {
+      this.accumulator().check?.(state);
+      return serialize(state);
+    });
   }
 
   result(entry: Expr): Datum {

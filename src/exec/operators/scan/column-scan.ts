@@ -43,6 +43,11 @@ export class ColumnScan {
     this.push(rowCount);
   }
 
+  push({ rowCount, columns }: StoredBatch): void {
+    this.copyIn(columns, 0, rowCount);
+    this.routine.run(rowCount);
+  }
+
   /** Copies the rows into the heap, a batch at a time, so that each batch stays in the processor's cache. */
   async pushStored(batch: StoredBatch, start: number, end: number, batchRows: number): Promise<void> {
     for (let first = start; first < end; first += batchRows) {

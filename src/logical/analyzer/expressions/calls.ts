@@ -10,6 +10,7 @@ import type { Expression } from '../../expression.js';
 import { literal } from '../../expressions.js';
 import type * as Syntax from '../../syntax/index.js';
 import type { Environment } from '../environment.js';
+import { requirePlaced } from '../relations/user-code.js';
 import { resolveAggregate, resolveGroupingCall } from './aggregates.js';
 import { describeArguments, resolveArguments } from './arguments.js';
 import { resolveBetween } from './predicates.js';
@@ -22,8 +23,12 @@ export function lookUpFunction(name: string, { analysis }: Environment): Functio
   return definition?.internal && !analysis.catalog.functions.has(name) ? undefined : definition;
 }
 
-export function requireFunction({ name, span }: Syntax.Call, environment: Environment): FunctionDefinition {
-  const definition = lookUpFunction(name, environment);
+export function requireFunction(
+  { name, span, definition: given }: Syntax.Call,
+  environment: Environment,
+): FunctionDefinition {
+  const definition = given ?? lookUpFunction(name, environment);
+  if (definition?.routine) requirePlaced(definition.routine.functions);
   if (definition) return definition;
   if (isMissingFunction(name)) throw notImplemented(`Spark's function ${name}`, span);
   const known = [...environment.analysis.catalog.functions.keys(), ...listFunctions().flatMap(({ names }) => names)];

@@ -123,8 +123,8 @@ export function resolveRepartition({ by, count, child }: Syntax.Repartition, env
   return above(input, environment, 'this place', (scope) => {
     const node = { kind: 'Repartition', count, child: input.plan } as const;
     if (by.kind === 'range') return { ...node, by: { kind: 'range', keys: resolveSortKeys(by.keys, false, scope) } };
-    if (by.kind !== 'hash') return { ...node, by };
-    return { ...node, by: { kind: 'hash', keys: by.keys.map((key) => resolveExpression(key, scope).expression) } };
+    if (!('keys' in by)) return { ...node, by };
+    return { ...node, by: { kind: by.kind, keys: by.keys.map((key) => resolveExpression(key, scope).expression) } };
   });
 }
 

@@ -1,4 +1,5 @@
 /** Gives a query its plan and the names of its columns. */
+
 import { locate, quoteName } from '../../../core/errors.js';
 import type * as Syntax from '../../syntax/index.js';
 import type { Environment } from '../environment.js';
@@ -20,6 +21,7 @@ import { resolvePivot, resolveUnpivot } from './pivots.js';
 import { resolveSelect } from './select.js';
 import { resolveDistinct, resolveSetOperation, resolveUnion } from './set-operations.js';
 import { noteFrame, qualify, resolveFiles, resolveTable, throughCache } from './tables.js';
+import { resolveMapPartitions } from './user-code.js';
 import { localRelation, resolveValues } from './values.js';
 
 type Resolvers = {
@@ -30,7 +32,8 @@ type Resolvers = {
 const listResolvers = (): Resolvers => ({
   Table: resolveTable,
   Files: resolveFiles,
-  LocalData: ({ fields, batches, statistics }) => relationOf(localRelation(fields, batches, statistics)),
+  LocalData: ({ fields, batches, statistics, partitions }) =>
+    relationOf({ ...localRelation(fields, batches, statistics), partitions }),
   Values: resolveValues,
   TableFunction: resolveTableFunction,
   Aliased: resolveAliased,
@@ -59,6 +62,8 @@ const listResolvers = (): Resolvers => ({
   Replace: resolveReplace,
   Report: resolveExpansion,
   Derived: resolveExpansion,
+  Deferred: resolveExpansion,
+  MapPartitions: resolveMapPartitions,
 });
 
 const resolveExpansion = (node: Syntax.Expandable, environment: Environment): Relation =>

@@ -129,7 +129,7 @@ export function resolveUnion(node: Syntax.Union, environment: Environment): Rela
       children.some((child) => outputOf(child)[at].nullable),
     ),
   );
-  return relationOf({ kind: 'Union', output, children });
+  return relationOf({ kind: 'Union', output, children, zipped: node.zipped });
 }
 
 export function resolveSetOperation(

@@ -40,6 +40,7 @@ function orderShowsBelow(plan: LogicalPlan, orderShows: boolean): boolean {
     case 'Aggregate':
       return plan.aggregates.some(({ name }) => aggregateFunction(name).orderSensitive);
     case 'Limit':
+    case 'MapPartitions':
     case 'Sample':
     case 'Window':
     case 'With':

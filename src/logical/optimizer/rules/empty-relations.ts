@@ -23,6 +23,7 @@ const isEmpty = (plan: LogicalPlan): boolean =>
 function simplified(node: LogicalPlan): LogicalPlan {
   if (node.kind === 'Join') return simplifiedJoin(node);
   if (node.kind === 'Union') return withoutEmptyBranches(node);
+  if (node.kind === 'MapPartitions') return node;
   if (!('child' in node) || (node.kind === 'Aggregate' && node.keys.length === 0)) return node;
   const givesNothing =
     (node.kind === 'Filter' && isValue(node.condition, false)) || (node.kind === 'Limit' && node.limit === 0);

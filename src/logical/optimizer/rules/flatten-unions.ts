@@ -12,13 +12,14 @@ import { select } from '../tools/build.js';
  *   +- Scan c
  */
 export const flattenUnions = defineNodeRule('FlattenUnions', 'Union', (node) => {
+  if (node.zipped) return node;
   const children = node.children.flatMap(branchesOf);
   return children.length === node.children.length ? node : { ...node, children };
 });
 
 function branchesOf(plan: LogicalPlan): readonly LogicalPlan[] {
-  if (plan.kind === 'Union') return plan.children;
-  if (plan.kind !== 'Project' || plan.child.kind !== 'Union') return [plan];
+  if (plan.kind === 'Union' && !plan.zipped) return plan.children;
+  if (plan.kind !== 'Project' || plan.child.kind !== 'Union' || plan.child.zipped) return [plan];
   const { output, children } = plan.child;
   const positions = plan.projections.map(({ expression }) =>
     output.findIndex(({ id }) => expression.kind === 'Column' && id === expression.id),

@@ -23,6 +23,7 @@ export function mostRows(plan: LogicalPlan): number {
       return plan.type === 'left' || plan.type === 'right' || plan.type === 'full' ? Infinity : mostRows(plan.left);
     case 'Expand':
     case 'Generate':
+    case 'MapPartitions':
       return Infinity;
     default:
       return 'child' in plan ? mostRows(plan.child) : Infinity;
@@ -73,7 +74,10 @@ const neverRepeatsLeft = (join: Join): boolean =>
   (join.type !== 'inner' && join.type !== 'left') || matchesAtMostOnce(join);
 
 export const hasRandomness = (plan: LogicalPlan): boolean =>
-  somePlan(plan, (node) => node.kind === 'Sample' || !expressionsOf(node).every(isDeterministic));
+  somePlan(
+    plan,
+    (node) => node.kind === 'Sample' || node.kind === 'MapPartitions' || !expressionsOf(node).every(isDeterministic),
+  );
 
 /** Whether two copies are sure to give the same rows, however differently they are planned. */
 export function isRepeatable(plan: LogicalPlan): boolean {
