@@ -125,7 +125,9 @@ describe('from npm pack', () => {
     const entryPoints = { app: 'app.js', 'riffle-worker': 'riffle-sql/worker' };
     const banner =
       format === 'esm'
-        ? { js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);" }
+        ? {
+            js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url), __dirname = import.meta.dirname;",
+          }
         : undefined;
     const { warnings } = await build({
       absWorkingDir: folder,
