@@ -6,9 +6,12 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Session } from '../src/api/index.js';
 import { sqlString } from './data.js';
 
-/** Spark's backquoted names in DuckDB's spelling. A few aliases of the TPC-DS texts are reserved there. */
+/** Spark's backquoted names in DuckDB's spelling. A few aliases of the TPC-DS texts are reserved there, and its `concat` skips NULL. */
 export const forDuckDB = (sql: string): string =>
-  sql.replace(/`([^`]*)`/g, '"$1"').replace(/(?<!['"\w])(returns|at)(?!['"\w])/gi, '"$1"');
+  sql
+    .replace(/`([^`]*)`/g, '"$1"')
+    .replace(/(?<!['"\w])(returns|at)(?!['"\w])/gi, '"$1"')
+    .replace(/\bconcat\(/g, 'strict_concat(');
 
 const MOST_COMPARED_ROWS = 200_000;
 const RELATIVE_TOLERANCE = 1e-8;

@@ -14,6 +14,7 @@ export async function connectDuckDB(threads = THREADS): Promise<{ connection: Du
   const connection = await instance.connect();
   // Spark's order for NULLs.
   await connection.run("SET default_null_order = 'nulls_first_on_asc_last_on_desc'");
+  await connection.run('CREATE MACRO strict_concat(a, b) AS a || b, (a, b, c) AS a || b || c');
   return {
     connection,
     close() {

@@ -17,11 +17,17 @@ export interface Workload {
 const OWN = fileURLToPath(new URL('queries', import.meta.url));
 const SHARED = fileURLToPath(new URL('../../shared/workloads', import.meta.url));
 
+/** The generator follows a later edition of TPC-DS than the texts. */
+const OLD_COLUMN_NAME = /\bc_last_review_date\b/g;
+
 function queriesIn(folder: string): Map<string, string> {
   const files = readdirSync(folder).filter((file) => /^[^.]+\.sql$/.test(file));
   files.sort((left, right) => left.localeCompare(right, 'en', { numeric: true }));
   return new Map(
-    files.map((file) => [basename(file, '.sql'), readFileSync(join(folder, file), 'utf8').trim().replace(/;$/, '')]),
+    files.map((file) => [
+      basename(file, '.sql'),
+      readFileSync(join(folder, file), 'utf8').trim().replace(/;$/, '').replace(OLD_COLUMN_NAME, '$&_sk'),
+    ]),
   );
 }
 

@@ -70,6 +70,8 @@ export function countCodePoints(text: usize, length: i32): i32 {
 
 /** The address `count` code points on, and at most `end`. */
 export function skipCodePoints(start: usize, end: usize, count: i32): usize {
+  // ASCII needs no walk.
+  if (u32(count) <= 16 && (i8x16.bitmask(v128.load(start)) & ((1 << count) - 1)) === 0) return min(start + count, end);
   let cursor = start;
   for (let left = count; left > 0 && cursor < end; left--) {
     do cursor++;

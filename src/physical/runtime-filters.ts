@@ -8,8 +8,9 @@
  *   +- Exchange                       :     +- FileScan l
  *      +- Filter (p.size = 7)         +- Exchange ...
  *
- * A filter never enters an exchange that has another reader, who needs all its rows. Whatever a build side depends
- * on lies inside it, inside such an exchange, or in the build side of a join above, so there is no cycle either.
+ * A large build side is filtered the same way, by a selective exchange within the probe side. A filter never enters an
+ * exchange that has another reader, who needs all its rows. It only saves work: if its exchange cannot run first, the
+ * scheduler leaves it out.
  */
 import type { Settings } from '../core/settings.js';
 import { canRaise, isDeterministic } from '../logical/evaluate.js';
@@ -25,13 +26,18 @@ import {
   expressionsOf,
   keepsUnmatched,
   mapChildren,
+  nodesOf,
   otherSide,
   rewriter,
+  type Side,
   sharedExchanges,
 } from './plans.js';
 
 /** A Bloom filter of more keys than this no longer fits the processor's cache. */
 const MOST_BUILD_ROWS = 4_000_000;
+
+/** A build side waits for a filter only if that has this many times fewer rows. */
+const FAR_FEWER = 4;
 
 /** A key of a join. `own` is spelt for the node that it has been carried to. */
 interface Key {
@@ -39,23 +45,46 @@ interface Key {
   readonly other: Expression;
 }
 
+interface Source {
+  readonly exchange: Exchange;
+  /** `own` is in terms of the exchange's output. */
+  readonly keys: readonly Key[];
+}
+
 export function addRuntimeFilters(plan: PhysicalPlan, settings: Settings): PhysicalPlan {
   const shared = sharedExchanges(plan);
+  const filterBoth = (join: Join): Join =>
+    filterSide(filterSide(join, otherSide(join.build), shared, settings), join.build, shared, settings);
   const rewrite: (node: PhysicalPlan) => PhysicalPlan = rewriter((node) =>
     // From the top down: a filter that reaches a build side below makes that one selective too.
-    mapChildren(node.kind === 'Join' ? filterProbe(node, shared, settings) : node, (child) => rewrite(child)),
+    mapChildren(node.kind === 'Join' ? filterBoth(node) : node, (child) => rewrite(child)),
   );
   return rewrite(plan);
 }
 
-function filterProbe(join: Join, shared: ReadonlySet<number>, { taskRows }: Settings): Join {
-  const probe = otherSide(join.build);
-  if (keepsUnmatched(join, probe)) return join;
-  const keys = join.keys
-    .filter(({ nullSafe }) => !nullSafe)
-    .map((key) => ({ own: key[join.build], other: key[probe] }));
-  const source = findSource(join[join.build], keys);
-  if (!source || source.exchange.estimatedRows > MOST_BUILD_ROWS || !isSelective(source.exchange)) return join;
+function chooseSource(join: Join, side: Side): Source | undefined {
+  const from = otherSide(side);
+  const keys = join.keys.filter(({ nullSafe }) => !nullSafe).map((key) => ({ own: key[from], other: key[side] }));
+  const usable = findSources(join[from], keys, side === join.build).filter(
+    ({ exchange }) => exchange.estimatedRows <= MOST_BUILD_ROWS && isSelective(exchange),
+  );
+  if (side !== join.build) return usable[0];
+  const inside = new Set(nodesOf(join[side]).map(({ id }) => id));
+  const waitsForSide = (node: PhysicalPlan): boolean =>
+    inside.has(node.kind === 'RuntimeFilter' ? node.exchangeId : node.id);
+  return usable
+    .filter(
+      ({ exchange }) =>
+        exchange.estimatedRows * FAR_FEWER <= join[side].estimatedRows && !nodesOf(exchange).some(waitsForSide),
+    )
+    .sort((left, right) => left.exchange.estimatedRows - right.exchange.estimatedRows)[0];
+}
+
+function filterSide(join: Join, side: Side, shared: ReadonlySet<number>, { taskRows }: Settings): Join {
+  if (keepsUnmatched(join, side) || join.nullAware || (side === join.build && join[side].estimatedRows < taskRows))
+    return join;
+  const source = chooseSource(join, side);
+  if (!source) return join;
   const leastRows = Math.max(taskRows, source.exchange.estimatedRows * 2);
 
   const place = (node: PhysicalPlan, carried: readonly Key[]): PhysicalPlan => {
@@ -64,28 +93,30 @@ function filterProbe(join: Join, shared: ReadonlySet<number>, { taskRows }: Sett
     const inputs = isScan(node) || shared.has(node.id) ? [] : keysOfInputs(node, usable);
     const below = mapChildren(node, (child, index) => place(child, inputs[index] ?? []));
     // Just below the join, a filter would only repeat the probe, unless it lets a scan skip data.
-    const isUseful = node.estimatedRows >= leastRows && (node !== join[probe] || isScan(node));
+    const isUseful = node.estimatedRows >= leastRows && (node !== join[side] || isScan(node));
     if (below !== node || !isUseful || !givesPlainRows(node)) return below;
     const [own, buildKeys] = [usable.map((key) => key.own), usable.map((key) => key.other)];
     return { kind: 'RuntimeFilter', ...above(node), keys: own, buildKeys, exchangeId: source.exchange.id };
   };
   const filtered = place(
-    join[probe],
+    join[side],
     source.keys.map(({ own, other }) => ({ own: other, other: own })),
   );
-  return filtered === join[probe] ? join : { ...join, [probe]: filtered };
+  return filtered === join[side] ? join : { ...join, [side]: filtered };
 }
 
-/** The Exchange whose rows hold every key that the build side can have, with the keys in terms of its output. */
-function findSource(node: PhysicalPlan, carried: readonly Key[]): { exchange: Exchange; keys: Key[] } | undefined {
+/** The exchanges whose rows hold every key that the node can give, nearest first; with `deep`, those below others too. */
+function findSources(node: PhysicalPlan, carried: readonly Key[], deep: boolean): Source[] {
   const keys = carried.filter(({ own }) => !canRaise(own) || exchangeAt(node));
-  if (keys.length === 0) return undefined;
-  if (node.kind === 'Exchange') return { exchange: node, keys };
+  if (keys.length === 0 || node.kind === 'Union') return [];
   if (node.kind === 'ReusedExchange') {
     const stored = node.ordinals.map((ordinal) => node.exchange.output[ordinal]);
-    return { exchange: node.exchange, keys: substituted(keys, paired(node.output, stored)) };
+    return [{ exchange: node.exchange, keys: substituted(keys, paired(node.output, stored)) }];
   }
-  return 'child' in node ? findSource(node.child, keysOfInputs(node, keys)[0] ?? []) : undefined;
+  const here = node.kind === 'Exchange' ? [{ exchange: node, keys }] : [];
+  if (here.length > 0 && !deep) return here;
+  const inputs = keysOfInputs(node, keys);
+  return [...here, ...childrenOf(node).flatMap((child, index) => findSources(child, inputs[index] ?? [], deep))];
 }
 
 /** Whether the plan leaves out some of its tables' rows. */

@@ -37,6 +37,7 @@ interface Encoding extends ColumnFormat {
 }
 
 const SKETCH_REGISTERS = 4096;
+const SMALL_DICTIONARY_SIZE = 16_384;
 
 /** HyperLogLog, counting the empty registers instead while there are many. */
 function estimateDistinct(registers: Uint8Array): number {
@@ -70,10 +71,7 @@ class ColumnEncoder {
     private readonly checkpoint: () => void,
   ) {
     this.sketch = arena.allocateZeroed(SKETCH_REGISTERS);
-    this.nullCount = chunks.reduce(
-      (sum, { vector }) => sum + (vector.nulls?.reduce((count, flag) => count + flag, 0) ?? 0),
-      0,
-    );
+    this.nullCount = chunks.reduce((sum, { vector }) => sum + countSet(vector.nulls), 0);
     this.facts = factsOfType(type, this.nullCount > 0);
   }
 
@@ -123,8 +121,9 @@ class ColumnEncoder {
       averageBytes: totalBytes / Math.max(1, totalRows(this.chunks) - this.nullCount),
     };
     const plain = { facts: this.facts, format: plainFormat(type), statistics, store: storePlainBytes };
-    if (type.kind !== 'string' || statistics.distinctCount > MAX_DICTIONARY_SIZE || statistics.distinctCount === 0)
-      return plain;
+    // Strings that hardly repeat are read faster in row order than through a dictionary.
+    const mostCodes = Math.min(MAX_DICTIONARY_SIZE, Math.max(SMALL_DICTIONARY_SIZE, totalRows(this.chunks) / 2));
+    if (type.kind !== 'string' || statistics.distinctCount > mostCodes || statistics.distinctCount === 0) return plain;
 
     const builder = new DictionaryBuilder(arena, statistics.distinctCount, totalBytes);
     const fits = this.chunks.every((chunk) =>
@@ -187,6 +186,12 @@ class ColumnEncoder {
       values: concatenate(chunks, sizeOf, (chunk, put) => withLoaded(heap, chunk, (loaded) => put(pack(loaded)))),
     });
   }
+}
+
+function countSet(flags: Uint8Array = new Uint8Array(0)): number {
+  let count = 0;
+  for (let row = 0; row < flags.length; row++) count += flags[row];
+  return count;
 }
 
 const byteCount = ({ vector }: Chunk): number => vector.bytes?.length ?? 0;

@@ -40,6 +40,7 @@ export class Division {
   readonly splits = new Map<number, number>();
   /** How many rows the stage handles for each that it reads, which a join can make many. */
   private readonly effort: number;
+  private readonly mostTasks: number;
 
   constructor(
     root: Operator,
@@ -49,6 +50,7 @@ export class Division {
     const read = [...feeds.values()].reduce((sum, { rows }) => sum + rows, 0);
     this.work = Math.max(read, mostPairs(root));
     this.effort = this.work / Math.max(1, read);
+    this.mostTasks = repeatsManyGroups(root, read, settings) ? Math.max(1, settings.workers) : maxTasks(settings);
     this.shares = this.divide(root);
   }
 
@@ -65,7 +67,7 @@ export class Division {
 
   /** A multiple of the workers, so that none is left with the last part alone. */
   private partsFor(work: number): number {
-    const parts = Math.max(1, Math.min(maxTasks(this.settings), Math.ceil(work / this.settings.taskRows)));
+    const parts = Math.max(1, Math.min(this.mostTasks, Math.ceil(work / this.settings.taskRows)));
     const workers = Math.max(1, this.settings.workers);
     return parts > workers ? parts - (parts % workers) : parts;
   }
@@ -146,6 +148,13 @@ export class Division {
       shareOf(run[0].index, run[0].index + run.length),
     );
   }
+}
+
+/** Whether each task of a partial aggregate would build and send the same groups, at a cost near that of its rows. */
+function repeatsManyGroups(root: Operator, rows: number, settings: Settings): boolean {
+  if (root.kind !== 'HashAggregate' || root.mode !== 'partial' || root.child.estimatedRows < rows / 2) return false;
+  const rowsPerGroup = rows / maxTasks(settings) / (root.estimatedRows / settings.shufflePartitions);
+  return rowsPerGroup > 2 && rowsPerGroup < 50;
 }
 
 /** The lowest shuffled join on the way that rows stream through, if its probe partitions may be split. */

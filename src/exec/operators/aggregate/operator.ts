@@ -21,6 +21,8 @@ const MAX_DIRECT_BYTES = 16 * 2 ** 20;
 /** A partial aggregate that has this many groups, and has hardly combined any rows, stops trying. */
 const TRIAL_GROUPS = 65_536;
 const WORTHWHILE_ROWS_PER_GROUP = 1.1;
+const CLUSTERED_GROUPS = 4096;
+const CLUSTERED_ROWS_PER_GROUP = 1.5;
 const MAX_PARTIAL_BYTES = 32 * 2 ** 20;
 
 /** The most that a hash table's directory takes for each group. */
@@ -61,13 +63,23 @@ export interface TableSizing {
 }
 
 function partialPolicy(program: Program, { id }: HashAggregate): WhenFull {
+  let lastRowsPerGroup = 0;
+  program.onTaskStart(() => {
+    lastRowsPerGroup = 0;
+  });
   return ({ groups, rows, bytes }) => {
+    // Where equal keys come together, a larger table combines no more, and a small one stays in the processor's cache.
+    const clustered =
+      groups >= CLUSTERED_GROUPS &&
+      rows >= groups * CLUSTERED_ROWS_PER_GROUP &&
+      rows < groups * lastRowsPerGroup * 1.05;
+    lastRowsPerGroup = rows / groups;
     const tooLarge = bytes * 2 > Math.min(MAX_PARTIAL_BYTES, program.taskMemory / 2);
     if ((tooLarge || groups >= TRIAL_GROUPS) && rows < groups * WORTHWHILE_ROWS_PER_GROUP) {
       program.task.decisions.set(id, 'Partial aggregation stopped, because nearly every key was new.');
       return 'passThrough';
     }
-    return tooLarge ? 'flush' : 'grow';
+    return tooLarge || clustered ? 'flush' : 'grow';
   };
 }
 
