@@ -28,6 +28,8 @@ export interface FileRef {
 /** An open file. A read gives every byte asked for, or throws a `RiffleError`: stay within `size`. */
 export interface ByteSource {
   readonly size: number;
+  /** Whether many small reads cost little more than one large one. */
+  readonly isLocal?: boolean;
   /** Fills `target`, which must not be a view of a heap. */
   read(target: Uint8Array, position: number): Promise<void>;
   /** Safe even if the heap grows meanwhile. */

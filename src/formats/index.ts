@@ -6,6 +6,9 @@ import type { SourceState } from './source.js';
 
 const tableOf = (source: FileSource): SourceState['table'] => (source.state as SourceState).table;
 
+/** Kept, because `import()` is slow next to a split even once the module is loaded. */
+let scanning: typeof import('./scan.js') | undefined;
+
 export const formats: Formats = {
   openSource: async (request) => (await import('./source.js')).openSource(request),
   planSplits: async (source, request) => (await import('./source.js')).planSplits(source, request),
@@ -14,7 +17,8 @@ export const formats: Formats = {
     return partitions.has(ordinal) ? undefined : table.findDictionary?.(ordinal);
   },
   async *readSplit(split, context) {
-    return yield* (await import('./scan.js')).readSplit(split, context);
+    scanning ??= await import('./scan.js');
+    return yield* scanning.readSplit(split, context);
   },
   checkScan(source, reports) {
     const made = (reports as (SplitReport | undefined)[]).flatMap((report) => (report ? [report.ofFormat] : []));

@@ -9,4 +9,9 @@ const MODULES: Readonly<Record<FormatName, () => Promise<{ format: Format }>>> =
   json: () => import('./json/index.js'),
 };
 
-export const loadFormat = async (name: FormatName): Promise<Format> => (await MODULES[name]()).format;
+const loaded: Partial<Record<FormatName, Format>> = {};
+
+export async function loadFormat(name: FormatName): Promise<Format> {
+  loaded[name] ??= (await MODULES[name]()).format;
+  return loaded[name];
+}

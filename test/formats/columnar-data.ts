@@ -49,6 +49,7 @@ const WORDS = ['', 'a', 'ab', 'é', '🚀', '\uffff', 'carefully final ', 'x'.re
 function integerOf(random: Random, type: T.DataType): bigint {
   const [least, greatest] = integerLimits(type) as [bigint, bigint];
   // Other engines give the extremes of dates and times a meaning of their own.
+  if (type.kind === 'time') return BigInt(random(86_400e6));
   if (type.kind === 'date') return BigInt(random(60_000) - 30_000);
   if (type.kind.startsWith('timestamp')) return BigInt(random(4e9) - 2e9) * 999_983n;
   if (random(50) === 0) return pick(random, [least, greatest]);

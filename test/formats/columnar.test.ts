@@ -9,7 +9,7 @@ import { anyTable, field, NESTED, pick, SCALARS, seeded, struct } from './column
 import { heap, readFiles, scratchPaths, writeRows } from './columnar-files.js';
 
 const newPath = scratchPaths();
-const TYPES = [...SCALARS, ...NESTED, T.VOID, T.YEAR_TO_MONTH, T.DAY_TO_SECOND];
+const TYPES = [...SCALARS, ...NESTED, T.VOID, T.TIME, T.YEAR_TO_MONTH, T.DAY_TO_SECOND];
 const CODECS = { parquet: ['snappy', 'none', 'zstd', 'gzip', 'brotli', 'lz4'], arrow: ['none', 'lz4', 'zstd'] };
 
 describe.each(['parquet', 'arrow'] as const)('%s', (format) => {

@@ -132,9 +132,9 @@ describe('DuckDB', async () => {
     const path = newPath('parquet');
     const uuid = '00112233-4455-6677-8899-aabbccddeeff';
     await connection.run(`COPY (SELECT 255::UTINYINT, 4294967295::UINTEGER, 18446744073709551615::UBIGINT, '${uuid}'::UUID,
-      INTERVAL '1 month 2 days 3 seconds', TIMESTAMP_NS '1969-12-31 23:59:59.999999999', TIME '01:02:03') TO '${path}'`);
+      INTERVAL '1 month 2 days 3 seconds', TIMESTAMP_NS '1969-12-31 23:59:59.999999999', TIME '00:00:03', 1::VARIANT) TO '${path}'`);
     const { fields, rows } = await readFiles('parquet', [path]);
-    expect(rows).toEqual([[255, 2n ** 32n - 1n, 2n ** 64n - 1n, uuid, [1, 2, 3_000_000n], -1n]]);
-    expect(fields[6].unsupported).toBe('TIME');
+    expect(rows).toEqual([[255, 2n ** 32n - 1n, 2n ** 64n - 1n, uuid, [1, 2, 3_000_000n], -1n, 3_000_000n]]);
+    expect(fields[7].unsupported).toBe('VARIANT');
   });
 });

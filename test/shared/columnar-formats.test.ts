@@ -42,6 +42,8 @@ function spell(value: Value, type: DataType, stored: string): unknown {
     case 'timestamp':
     case 'timestamp_ntz':
       return timestampText(value as bigint);
+    case 'time':
+      return timestampText(value as bigint).slice(11);
     case 'yearMonth':
       return { months: value };
     case 'dayTime':
@@ -69,14 +71,14 @@ function spell(value: Value, type: DataType, stored: string): unknown {
 /** An expected value of a nanosecond type, cut to microseconds as `spell` gives it. */
 function inMicroseconds(value: unknown, stored: string): unknown {
   if (value === null || !stored.includes('NANO')) return value;
-  if (stored.startsWith('timestamp'))
+  if (stored.startsWith('time'))
     return (value as string).replace(/(\.\d{6})\d+/, '$1').replace(/(\.\d*[1-9])0+$|\.0+$/, '$1');
   if (stored.startsWith('duration')) return String(floorDivide(BigInt(value as string), 1000n));
   const interval = value as { nanoseconds: string };
   return { ...interval, nanoseconds: String(BigInt(interval.nanoseconds) / 1000n) };
 }
 
-const isLacking = (stored: string) => /^time\(|^union/.test(stored) || Number(/precision=(\d+)/.exec(stored)?.[1]) > 38;
+const isLacking = (stored: string) => stored.startsWith('union') || Number(/precision=(\d+)/.exec(stored)?.[1]) > 38;
 
 /** These columns hold 2^63 seconds or milliseconds, which no interval does. */
 const isTooLong = (stored: string) => /^duration\(unit=(MILLI)?SECOND/.test(stored);

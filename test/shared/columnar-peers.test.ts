@@ -60,7 +60,7 @@ test.each([
   ['arrow', 'lz4'],
   ['arrow', 'zstd'],
 ] as const)('PyArrow, from %s with %s', async (format, compression) => {
-  const table = anyTable(seeded(compression.length), [...SCALARS, ...NESTED, T.VOID], 3000);
+  const table = anyTable(seeded(compression.length), [...SCALARS, ...NESTED, T.VOID, T.TIME], 3000);
   const ours = await writeRows(format, newPath(format), table.fields, table.rows, { compression }, 2);
   const [parquet, stream] = [newPath('parquet'), newPath('arrow')];
   python(PYARROW, ours, parquet, stream);

@@ -138,6 +138,8 @@ export function sqlTypeOf(type: ArrowType): DataType | undefined {
       return BINARY;
     case TypeId.Date:
       return DATE;
+    case TypeId.Time:
+      return { kind: 'time', precision: Math.min(6, (type.unit ?? 0) * 3) };
     case TypeId.Timestamp:
       return type.timezone ? TIMESTAMP : TIMESTAMP_NTZ;
     case TypeId.Duration:

@@ -108,7 +108,8 @@ function decimalsOf({ type, values, length }: ArrowData, target: DecimalType, nu
 }
 
 function microsecondsOf({ type, values, length }: ArrowData, nulls?: Uint8Array): BigInt64Array {
-  const stored = view(BigInt64Array, values, length);
+  const isShort = type.typeId === TypeId.Time && (type.unit ?? 0) < 2;
+  const stored = resize(values, length, isShort ? 1 : 2, 2, true);
   if (type.unit === 2) return stored;
   if (type.unit === 3) return stored.map((nanos) => (nanos < 0n ? nanos - 999n : nanos) / 1000n);
   const factor = type.unit === 0 ? 1_000_000n : 1000n;
@@ -144,6 +145,14 @@ function fixedWidthValues(data: ArrowData, target: DataType, nulls?: Uint8Array)
       );
     case TypeId.Interval:
       return view(Int32Array, values, length);
+    case TypeId.Time: {
+      const times = microsecondsOf(data, nulls);
+      check(
+        times.every((time, row) => nulls?.[row] === 1 || (time >= 0n && time < DAY_MILLISECONDS * 1000)),
+        'a time lies outside the day',
+      );
+      return times;
+    }
     default:
       return microsecondsOf(data, nulls);
   }

@@ -79,6 +79,7 @@ function nestedConverter(from: DataType, to: DataType): Converter | undefined {
 export function converterOf(from: DataType, to: DataType): Converter | undefined {
   if (sameType(from, to) || from.kind === 'void' || (isTimestamp(from) && isTimestamp(to))) return unchanged;
   if (from.kind === to.kind && ['string', 'yearMonth', 'dayTime'].includes(from.kind)) return unchanged;
+  if (from.kind === 'time' && to.kind === 'time') return from.precision < to.precision ? unchanged : undefined;
   if (from.kind === 'date' && to.kind === 'timestamp_ntz') return (days) => BigInt(days as number) * DAY_MICROSECONDS;
   if (from.kind === 'string' && to.kind === 'binary') return (text) => Buffer.from(text as string);
   if (from.kind === 'binary' && to.kind === 'string') return (bytes) => Buffer.from(bytes as Uint8Array).toString();
@@ -109,6 +110,7 @@ export function widerType(left: DataType, right: DataType): DataType | undefined
     const [key, value] = [widerType(left.key, right.key), widerType(left.value, right.value)];
     return key && value && mapOf(key, value);
   }
+  if (left.kind === 'time' && right.kind === 'time') return left.precision > right.precision ? left : right;
   if (isIntegral(left) && isIntegral(right)) return DIGITS[left.kind] > DIGITS[right.kind] ? left : right;
   if (fitsDouble(left) && fitsDouble(right)) return DOUBLE;
   const [first, second] = [asDecimal(left), asDecimal(right)];

@@ -13,6 +13,7 @@ import {
   MAX_PRECISION,
   SMALLINT,
   STRING,
+  TIME,
   TIMESTAMP,
   TIMESTAMP_NTZ,
   TINYINT,
@@ -52,6 +53,12 @@ function timestampType(unit: number | undefined, isInstant: boolean): LeafType |
   return unit === TimeUnit.Millis ? as(type, 'millis') : unit === TimeUnit.Nanos ? as(type, 'nanos') : 'TIMESTAMP';
 }
 
+function timeType(physical: number, unit: number | undefined): LeafType | string {
+  if (unit === TimeUnit.Millis && physical === Physical.Int32) return as({ ...TIME, precision: 3 }, 'millis');
+  if (physical !== Physical.Int64) return 'TIME';
+  return unit === TimeUnit.Micros ? as(TIME) : unit === TimeUnit.Nanos ? as(TIME, 'nanos') : 'TIME';
+}
+
 /** For a type that Spark SQL lacks, gives its name. */
 export function leafTypeOf(element: Struct, binaryAsString: boolean): LeafType | string {
   const physical = element.count(1);
@@ -61,8 +68,9 @@ export function leafTypeOf(element: Struct, binaryAsString: boolean): LeafType |
   const details = logical === undefined ? undefined : element.struct(10)?.struct(logical);
   if (logical === Logical.Decimal) return decimalType(physical, details?.number(2), details?.number(1));
   if (converted === Converted.Decimal) return decimalType(physical, element.number(8), element.number(7));
-  if (logical === Logical.Time || converted === Converted.TimeMillis || converted === Converted.TimeMicros)
-    return 'TIME';
+  if (logical === Logical.Time) return timeType(physical, details?.struct(2)?.choice);
+  if (converted === Converted.TimeMillis) return timeType(physical, TimeUnit.Millis);
+  if (converted === Converted.TimeMicros) return timeType(physical, TimeUnit.Micros);
   const isOldInteger = converted >= Converted.Uint8 && converted <= Converted.Int64;
   const signed =
     logical === Logical.Integer ? details?.flag(2) !== false : !isOldInteger || converted > Converted.Uint64;

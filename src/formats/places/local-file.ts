@@ -37,6 +37,7 @@ export function openLocalFile(file: FileRef): ByteSource {
   };
   return {
     size: file.size,
+    isLocal: true,
     read: async (target, position) => fill(target, 0, position, target.length),
     readToHeap: async (heap, address, position, length) => fill(heap.u8, address, position, length),
     close: () => closeSync(descriptor),

@@ -34,6 +34,7 @@ function parametersOf(typeId: number, type: FlatTable): Partial<ArrowType> {
       return { precision: type.integer(0, 4), scale: type.integer(1, 4), bitWidth: type.integer(2, 4, 128) };
     case TypeId.Date:
       return { unit: unit(1, 1) };
+    case TypeId.Time:
     case TypeId.Duration:
       return { unit: unit(1, 3) };
     case TypeId.Timestamp:

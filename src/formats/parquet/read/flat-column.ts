@@ -39,7 +39,7 @@ export class Scratch {
 /** Compiled code relies on a column's bounds. Gives their address, or 0 if the storage allows no value outside. */
 export function boundsToCheck(arena: Arena, type: DataType, { min, max }: Pick<Chunk, 'min' | 'max'>): number {
   const limits = integerLimits(type);
-  const isNarrow = type.kind === 'tinyint' || type.kind === 'smallint' || type.kind === 'decimal';
+  const isNarrow = ['tinyint', 'smallint', 'decimal', 'time'].includes(type.kind);
   if (!limits || (min === undefined && !isNarrow)) return 0;
   const [least, greatest] = min === undefined ? limits : [BigInt(min as bigint), BigInt(max as bigint)];
   const address = arena.allocate(32);

@@ -35,8 +35,9 @@ export interface PageContent {
   readonly values: Stretch;
 }
 
-/** Enough for most chunks to take one request. */
-const WINDOW_BYTES = 4 << 20;
+/** What is read at a time: enough for most chunks to take one request, or little enough to stay in the processor's cache. */
+const REMOTE_WINDOW_BYTES = 4 << 20;
+const LOCAL_WINDOW_BYTES = 128 << 10;
 /** What is read for the next header when a page was passed over. */
 const HEADER_BYTES = 4096;
 const LARGEST_PAGE = 2 ** 30;
@@ -139,7 +140,8 @@ export class PageReader {
   }
 
   private usualBytes(position: number): number {
-    return Math.min(WINDOW_BYTES, this.chunk.start + this.chunk.bytes - position);
+    const most = this.source.isLocal ? LOCAL_WINDOW_BYTES : REMOTE_WINDOW_BYTES;
+    return Math.min(most, this.chunk.start + this.chunk.bytes - position);
   }
 
   private async header(): Promise<Struct> {
@@ -166,8 +168,12 @@ export class PageReader {
 
   private load(position: number, wanted: number): Promise<void> {
     const length = Math.min(wanted, this.source.size - position);
+    const { heap } = this.arena;
+    const kept = Math.min(length, Math.max(0, this.windowEnd - position));
+    const from = this.window.address + position - this.windowStart;
+    if (kept > 0) heap.u8.copyWithin(this.window.address, from, from + kept);
     this.windowStart = position;
     this.windowEnd = position + length;
-    return this.source.readToHeap(this.arena.heap, this.window.reserve(length), position, length);
+    return this.source.readToHeap(heap, this.window.reserve(length, kept) + kept, position + kept, length - kept);
   }
 }

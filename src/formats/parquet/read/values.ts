@@ -186,8 +186,10 @@ export class ValueDecoder {
     if (conversion === 'bigEndian') {
       const { values: starts, ends } = this.located(stored);
       check(kernel.decodeBigEndian(starts, ends, count, targetWidth, values), TOO_LARGE);
-    } else if (conversion === 'millis') check(kernel.millisToMicros(source, count, values), TOO_LARGE);
-    else if (conversion === 'nanos') kernel.nanosToMicros(source, count, values);
+    } else if (conversion === 'millis') {
+      if (width === 4) kernel.widenIntegers(source, count, width, true, values);
+      check(kernel.millisToMicros(width === 4 ? values : source, count, values), TOO_LARGE);
+    } else if (conversion === 'nanos') kernel.nanosToMicros(source, count, values);
     else if (conversion === 'int96') kernel.int96ToMicros(source, count, values);
     else kernel.widenIntegers(source, count, width, conversion === 'widen', values);
     return { count, values, ends: 0 };

@@ -49,6 +49,8 @@ function annotationOf(type: DataType): WrittenStruct {
       return { 6: Converted.Utf8, 10: { [Logical.String]: {} } };
     case 'date':
       return { 6: Converted.Date, 10: { [Logical.Date]: {} } };
+    case 'time':
+      return { 10: { [Logical.Time]: { 1: false, 2: { [TimeUnit.Micros]: {} } } } };
     case 'timestamp':
       return { 6: Converted.TimestampMicros, 10: timestamp(true) };
     case 'timestamp_ntz':
@@ -71,7 +73,7 @@ function annotationOf(type: DataType): WrittenStruct {
 
 function checkWritable({ name, type }: Field): void {
   const isUnfit = (part: DataType): boolean =>
-    part.kind === 'interval' || part.kind === 'time' || (part.kind === 'struct' && part.fields.length === 0);
+    part.kind === 'interval' || (part.kind === 'struct' && part.fields.length === 0);
   if (!containsType(type, isUnfit)) return;
   throw new RiffleError(
     'UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE',
