@@ -1,6 +1,6 @@
 /** Makes benchmark and test data under `.data`, once. Each function gives the path of each table. */
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 
@@ -39,6 +39,29 @@ export async function groupbyFile(format: 'parquet' | 'csv' | 'json' = 'parquet'
   return once(`groupby/x.${format === 'json' ? 'jsonl' : format}`, (path) =>
     inDuckDB(`COPY (FROM ${sqlString(parquet)}) TO ${sqlString(path)} (FORMAT ${format})`),
   );
+}
+
+/** Lines of twelve made-up words out of 100,000, with Zipf's frequencies; as in a language, the common ones are short. */
+export function wordsFile(megabytes: number): Promise<string> {
+  let state = 1;
+  const random = (): number => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return state / 2 ** 32;
+  };
+  const letters = (count: number): string =>
+    String.fromCharCode(...Array.from({ length: count }, () => 97 + random() * 26));
+  return once(`words/${megabytes}.txt`, (path) => {
+    const words = Array.from({ length: 100_000 }, (_, rank) =>
+      letters(2 + Math.log10(rank + 1) * (0.5 + random() * 1.5)),
+    );
+    const line = (): string =>
+      Array.from({ length: 12 }, () => words[Math.floor(words.length ** random()) - 1]).join(' ');
+    for (let written = 0; written < megabytes * 1e6; ) {
+      const text = `${Array.from({ length: 10_000 }, line).join('\n')}\n`;
+      appendFileSync(path, text);
+      written += text.length;
+    }
+  });
 }
 
 function pythonTool(name: string): string {
