@@ -43,17 +43,15 @@ export class ColumnScan {
     this.push(rowCount);
   }
 
-  push({ rowCount, columns }: StoredBatch): void {
-    this.copyIn(columns, 0, rowCount);
-    this.routine.run(rowCount);
+  pushRows({ columns }: StoredBatch, start: number, end: number): void {
+    for (const [index, column] of this.columns.entries()) column.setStored(columns[index], start, end);
+    this.push(end - start);
   }
 
   /** Copies the rows into the heap, a batch at a time, so that each batch stays in the processor's cache. */
   async pushStored(batch: StoredBatch, start: number, end: number, batchRows: number): Promise<void> {
     for (let first = start; first < end; first += batchRows) {
-      const last = Math.min(end, first + batchRows);
-      for (const [index, column] of this.columns.entries()) column.setStored(batch.columns[index], first, last);
-      this.push(last - first);
+      this.pushRows(batch, first, Math.min(end, first + batchRows));
       const pause = this.program.task.host.pause();
       if (pause) await pause;
     }

@@ -5,7 +5,7 @@
  */
 import type { Batch } from '../../../core/batch.js';
 import { factsOfType } from '../../../functions/compiled/datum.js';
-import { itemBatches, readItems } from '../../../functions/user/item-batches.js';
+import { BATCH_ITEMS, itemBatches, readItems } from '../../../functions/user/item-batches.js';
 import type { MapPartitions } from '../../../physical/plan.js';
 import type { Pipelines } from '../../compiler/pipeline.js';
 import type { Program } from '../../compiler/program.js';
@@ -69,7 +69,7 @@ class ChainRunner {
     this.budget = budgetOf(this.program);
     this.file = new BatchFile(this.program, id);
     this.scan = new ColumnScan(
-      this.program,
+      pipelines,
       { kind: 'Input', id, output, estimatedRows, maxRows: COUNTLESS, source },
       consume,
     );
@@ -107,7 +107,9 @@ class ChainRunner {
   private deliver(batch: Batch): void {
     try {
       this.program.task.host.checkpoint();
-      if (batch.rowCount > 0) this.scan.push(batch);
+      for (let first = 0; first < batch.rowCount; first += BATCH_ITEMS) {
+        this.scan.pushRows(batch, first, Math.min(batch.rowCount, first + BATCH_ITEMS));
+      }
     } catch (error) {
       // Unexplained, it would be taken for an exception of the step that is running.
       throw explained(error);
