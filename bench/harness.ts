@@ -1,13 +1,8 @@
 /** Times Riffle and a peer in turn, on the same number of threads, and checks that their answers agree. */
-import { availableParallelism } from 'node:os';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { geometricMean, THREADS, type Timing } from './timing.js';
 
-export const THREADS = Number(process.env.BENCH_THREADS ?? Math.min(2, availableParallelism()));
-
-/** The built package, as users get it. */
-export const riffle: typeof import('../src/api/index.js') = await import(
-  new URL('../dist/index.js', import.meta.url).href
-);
+export * from './timing.js';
 
 export async function connectDuckDB(threads = THREADS): Promise<{ connection: DuckDBConnection; close(): void }> {
   const instance = await DuckDBInstance.create(':memory:', { threads: String(threads) });
@@ -22,40 +17,6 @@ export async function connectDuckDB(threads = THREADS): Promise<{ connection: Du
       instance.closeSync();
     },
   };
-}
-
-export interface Timing {
-  /** Milliseconds. */
-  readonly first: number;
-  readonly median: number;
-}
-
-export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-export const geometricMean = (values: readonly number[]): number =>
-  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
-
-export async function timeOnce(work: () => unknown): Promise<number> {
-  const start = performance.now();
-  await work();
-  return performance.now() - start;
-}
-
-/** Runs each piece of work in turn, `runs` times over. Garbage is collected in between, so that none pays for another's. */
-export async function timeInTurn(works: readonly (() => unknown)[], runs: number): Promise<Timing[]> {
-  const times = works.map((): number[] => []);
-  for (let run = 0; run < runs; run++) {
-    for (const [index, work] of works.entries()) {
-      times[index].push(await timeOnce(work));
-      await collectGarbage();
-    }
-  }
-  return times.map((own) => ({ first: own[0], median: median(own) }));
-}
-
-async function collectGarbage(): Promise<void> {
-  globalThis.gc?.();
-  await new Promise((resolve) => setTimeout(resolve, 5));
 }
 
 export interface Comparison {
