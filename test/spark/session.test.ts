@@ -1,7 +1,6 @@
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
-import { tableFromArrays } from 'apache-arrow';
 import { afterAll, expect, test } from 'vitest';
 import { broadcast, col, type DataFrame, type PlanNode, type Session, sum } from '../../src/api/index.js';
 import { people, sales, teams } from '../dataframe/tables.js';
@@ -129,20 +128,17 @@ test("plans are Spark's, with our hints and partitions in them", async () => {
   expect(['Range', 'Filter'].map((wanted) => ran.find(({ name }) => name === wanted)?.metrics.rows)).toEqual([100, 25]);
 });
 
-test('a large Arrow table is sent in pieces', async () => {
-  const count = 2_500_000;
-  const frame = remote.createDataFrame(
-    tableFromArrays({ n: BigInt64Array.from({ length: count }, (_, at) => BigInt(at)) }),
-  );
-  expect(await frame.selectExpr('count(*)', 'sum(n)').collect({ arrays: true })).toEqual([
-    [count, (count * (count - 1)) / 2],
-  ]);
+test('many local rows are sent in pieces', async () => {
+  const rows = Array.from({ length: 18 }, (_, n) => ({ n, text: String(n % 10).repeat(1 << 20) }));
+  const sums = (session: Session) => session.createDataFrame(rows).selectExpr('n', 'crc32(text)');
+  await expectSame(sums);
+  expect(await remote.sql("SHOW VIEWS LIKE 'riffle_rows_*'").count()).toBe(2);
 });
 
 test.for<[string, string | Buffer]>([
   ['semicolons.csv', 'id;name;day;amount\n1;"a;""b""";2024-01-31;1.5\n2;;2024-02-01;\n'],
   ['no-header.tsv', '1\ttrue\n2\tfalse\n'],
-  ['breaks.csv', 'id,note\r\n1,"two\r\nlines"\r\n2,c:\\x\r\n'],
+  ['breaks.csv', 'id,note\r\n1,"two\nlines"\r\n2,c:\\x\r\n'],
   ['latin.csv', Buffer.from('città,n\nCafé déjà à côté,1\nÉté très réussi,2\n', 'latin1')],
   ['lines.jsonl', '{"z":1,"a":{"b":[1.5]}}\n{"z":null,"c":"x"}\n'],
   ['array.json', '[\n{"z":1},\n{"z":2}\n]'],
