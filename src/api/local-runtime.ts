@@ -1,4 +1,5 @@
 /** Runs a session's plans on this machine. */
+
 import type { Batch } from '../core/batch.js';
 import { internalError, RiffleError } from '../core/errors.js';
 import type { QueryContext, Settings } from '../core/settings.js';
@@ -17,6 +18,7 @@ import { parseQuery, withPivotValues } from './queries.js';
 import type { Parameters, Result, RunOptions, Runtime } from './runtime.js';
 import { Configuration, runStatement, type StatementHost } from './statements/index.js';
 import { NO_ROWS } from './statements/reports.js';
+import { inTurn, isSmall, readsFilesFirst, started } from './streaming.js';
 import { bindParameters } from './values/input.js';
 
 /** Guesses about a file that keeps changing would never settle. */
@@ -88,11 +90,14 @@ export class LocalRuntime implements Runtime {
 
   async stream(plan: Syntax.Plan, options: RunOptions): Promise<Result<AsyncIterable<Batch>>> {
     for (let attempt = 1; ; attempt++) {
-      // Rows that were handed out cannot be taken back, so guesses about files are settled first.
       const result = await this.withQuery(plan, options, async (query, sources) => {
+        const head = { fields: fieldsOf(query), context: query.context };
+        if (sources.length === 0) return { ...head, batches: this.batchesOf(query) };
+        if (isSmall(query.plan)) return { ...head, batches: inTurn(await this.engine.collect(query)) };
+        if (readsFilesFirst(query.plan)) return { ...head, batches: await started(this.batchesOf(query)) };
         const settle = (source: FileSource): Promise<boolean> => formats.settleGuesses(source, options.signal);
         if (attempt < MOST_ATTEMPTS && (await this.revise(sources, settle))) return undefined;
-        return { fields: fieldsOf(query), context: query.context, batches: this.batchesOf(query) };
+        return { ...head, batches: this.batchesOf(query) };
       });
       if (result) return result;
     }

@@ -35,7 +35,7 @@ export interface Runtime {
   pin(plan: Syntax.Plan): Syntax.Plan;
   schema(plan: Syntax.Plan, options: RunOptions): Promise<readonly Field[]>;
   collect(plan: Syntax.Plan, options: RunOptions): Promise<Result<readonly Batch[]>>;
-  /** The work starts when the batches are read, and stops when the reader leaves. */
+  /** The batches must be read, at least the first. The work stops when the reader leaves. */
   stream(plan: Syntax.Plan, options: RunOptions): Promise<Result<AsyncIterable<Batch>>>;
   explain(plan: Syntax.Plan, mode: ExplainMode | undefined, options: RunOptions): Promise<string>;
   planTree(plan: Syntax.Plan, analyze: boolean, options: RunOptions): Promise<PlanNode>;

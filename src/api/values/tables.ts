@@ -1,4 +1,5 @@
 /** JavaScript rows and Arrow tables as batches. */
+
 import { type Batch, rowsOf, type Vector, vectorOf } from '../../core/batch.js';
 import { statisticsOf } from '../../core/batch-statistics.js';
 import { quoteName, RiffleError } from '../../core/errors.js';
@@ -11,6 +12,7 @@ import { inferType, keysOf, propertyReader } from '../../functions/javascript/in
 import { adopter } from '../../functions/javascript/input.js';
 import { withoutLimits } from '../../logical/analyzer/expressions/typing.js';
 import type * as Syntax from '../../logical/syntax/index.js';
+import { gatherUniform } from './uniform-rows.js';
 
 export function localData(fields: readonly Field[], batches: readonly Batch[]): Syntax.LocalData {
   return {
@@ -41,12 +43,18 @@ export function localDataOf(
   if (rows.length === 0 && !declared)
     throw new RiffleError('CANNOT_INFER_EMPTY_SCHEMA', 'A frame with no rows needs a schema.');
   const width = Array.isArray(rows[0]) ? (declared?.length ?? rows[0].length) : undefined;
-  checkShapes(rows, width);
+  const gathered = declared || width !== undefined ? undefined : gatherUniform(rows);
+  if (!gathered) checkShapes(rows, width);
   const names =
-    declared?.map(({ name }) => name) ??
+    (declared ?? gathered)?.map(({ name }) => name) ??
     (width === undefined ? keysOf(rows) : Array.from({ length: width }, (_, at) => `_${at + 1}`));
   const fields: Field[] = [];
   const columns = names.map((name, at) => {
+    const ready = gathered?.[at].ready;
+    if (ready) {
+      fields.push({ name, type: ready.type, nullable: true });
+      return ready.vector;
+    }
     const items = rows.map(width === undefined ? propertyReader(name) : (row) => (row as unknown[])[at]);
     fields.push(declared?.[at] ?? { name, type: inferType(items, `Column ${quoteName(name)}`), nullable: true });
     return columnOf(fields[at], items, context);

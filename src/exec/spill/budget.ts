@@ -17,6 +17,6 @@ export const heapLimit = (settings: Settings): number => threadShare(settings) +
 
 export const cacheMemory = ({ memoryLimit }: Settings, cachedBytes: number): number => memoryLimit * 0.4 - cachedBytes;
 
-/** Shuffles get what the caches leave, and never less than a tenth. */
+/** Shuffles get what the caches leave, from a tenth to three tenths. */
 export const shuffleMemory = (settings: Settings, cachedBytes: number): number =>
-  Math.max(settings.memoryLimit * 0.1, cacheMemory(settings, cachedBytes));
+  Math.max(settings.memoryLimit * 0.1, Math.min(settings.memoryLimit * 0.3, cacheMemory(settings, cachedBytes)));
