@@ -75,6 +75,16 @@ test('keys compare by value', async () => {
   expect(counts).toEqual([2, 1, 2, 1, 1, 2, 1, 1, 2]);
 });
 
+test('the combiner tells strings apart, however they are packed', async () => {
+  const unit = fc.constantFrom('\0', 'a', 'b', '\xfe', '\xff', '\u0161');
+  const words = fc
+    .sample(fc.tuple(fc.nat(12), fc.string({ unit, maxLength: 4 })), { numRuns: 3000, seed: 1 })
+    .map(([length, start]) => start + 'a'.repeat(length));
+  const counts = new Map();
+  for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
+  expect(new Map(await session.parallelize(words, 1).keyBy(String).countByKey().collect())).toEqual(counts);
+});
+
 test('mapPartitions cleans up, also when it is left early or fails', async () => {
   const log = [];
   const watched = numbers.mapPartitions(function* (items, partition) {

@@ -1,21 +1,15 @@
 /** Combines the values of equal keys before anything is serialized, in a table that is emptied when it is full. */
 import type { Combine } from '../../../functions/user/chain.js';
-import { keyText } from '../../../functions/user/key-codec.js';
 import { freshCopy, threadCopy } from '../../../functions/user/shared-value.js';
 import { callableOf, failureIn, guarded } from '../../../functions/user/user-function.js';
 import { heapBytesOf } from '../../../functions/user/value-codec.js';
+import { KeyTable } from './key-table.js';
 import { asPair, type Stream } from './stream.js';
 
 const ENTRY_BYTES = 64;
 const SAMPLED_ENTRIES = 32;
 /** The table is measured again after this share more pairs, so that measuring large values stays cheap. */
 const MEASURE_GROWTH = 1.125;
-/** V8 keeps a shorter slice as a string of its own. */
-const SHORTEST_SLICE = 13;
-
-/** A slice would keep the whole text that it was cut from alive, and is slower to compare. */
-const detached = (key: unknown): unknown =>
-  typeof key === 'string' && key.length >= SHORTEST_SLICE ? [key[0], key.slice(1)].join('') : key;
 
 function starter({ create, zero, merge }: Combine): (value: unknown) => unknown {
   if (create) return guarded(create);
@@ -28,10 +22,7 @@ function starter({ create, zero, merge }: Combine): (value: unknown) => unknown 
 export function combiner(step: Combine, budget: number, next: Stream): Stream {
   const start = starter(step);
   const merge = callableOf(step.merge);
-  // Both give a position in `keys` and `values`. Objects go by their text, and must not meet the strings.
-  const primitives = new Map<unknown, number>();
-  const composites = new Map<unknown, number>();
-  let keys: unknown[] = [];
+  const table = new KeyTable();
   let values: unknown[] = [];
   let pairs = 0;
   let nextMeasure = 1;
@@ -39,16 +30,16 @@ export function combiner(step: Combine, budget: number, next: Stream): Stream {
   let measuredKeys = 0;
 
   const flush = (): void => {
-    primitives.clear();
-    composites.clear();
+    const { keys } = table;
+    table.clear();
     for (let slot = 0; slot < keys.length; slot++) next.push([keys[slot], values[slot]]);
-    keys = [];
     values = [];
     pairs = 0;
   };
 
   /** From a few entries, and the one just changed, which may be far larger than the rest. */
   const measure = (latest: number): void => {
+    const { keys } = table;
     const stride = Math.ceil(keys.length / SAMPLED_ENTRIES);
     let bytes = 0;
     for (let slot = latest % stride; slot < keys.length; slot += stride) {
@@ -56,21 +47,15 @@ export function combiner(step: Combine, budget: number, next: Stream): Stream {
     }
     if (bytes > budget) flush();
     nextMeasure = Math.ceil(pairs * MEASURE_GROWTH) + SAMPLED_ENTRIES * 8;
-    measuredKeys = keys.length;
+    measuredKeys = values.length;
   };
 
   return {
     push(item) {
       const pair = asPair(item);
-      const key = pair[0];
-      const isComposite = typeof key === 'object';
-      const table = isComposite ? composites : primitives;
-      const identity = isComposite ? keyText(key) : key;
-      let slot = table.get(identity);
-      if (slot === undefined) {
-        slot = keys.push(detached(key)) - 1;
+      const slot = table.numberOf(pair[0]);
+      if (slot === values.length) {
         values.push(start(pair[1]));
-        table.set(isComposite ? identity : keys[slot], slot);
         if (slot > measuredKeys * 2 + SAMPLED_ENTRIES) nextMeasure = 0;
       } else {
         try {
