@@ -155,3 +155,31 @@ s.col('zz');
 fn.levenshtien(col('x'), col('y'));
 // @ts-expect-error
 fn.upper();
+
+const itemOf = <Item>(_rdd: F.RDD<Item>) => expectTypeOf<Item>();
+const ones = session
+  .parallelize(['a b'])
+  .flatMap((line) => line.split(' '))
+  .map((word) => [word, 1]);
+itemOf(ones.reduceByKey((a, b) => a + b)).toEqualTypeOf<[string, number]>();
+itemOf(
+  ones.aggregateByKey(
+    '',
+    (text, one) => text + one,
+    (a, b) => a + b,
+  ),
+).toEqualTypeOf<[string, string]>();
+itemOf(ones.leftOuterJoin(s.rdd.map(({ x, y }) => [x, y]))).toEqualTypeOf<[string, [number, string | null]]>();
+itemOf(ones.mapGroups((word, counts) => [word, [...counts].length], { orderBy: (n) => -n })).toEqualTypeOf<
+  [string, number]
+>();
+itemOf(ones.partitionBy(F.Partitioner.range(2, ones)).sumByKey()).toEqualTypeOf<[string, number]>();
+itemOf(s.rdd.map(session.broadcast(2).bind((factor, row) => row.z * factor))).toEqualTypeOf<number>();
+itemOf(ones.keys().map(F.imported<(word: string) => boolean>('/module.js'))).toEqualTypeOf<boolean>();
+ones.map(F.imported('/module.js', 'name'));
+rowOf(ones.map(([word, count]) => ({ word, count })).toDF()).toEqualTypeOf<{ word: string; count: number }>();
+rowOf(s.select(F.udf((x) => x.length, 'int')('x').as('n'))).toEqualTypeOf<{ n: number | null }>();
+// @ts-expect-error: strings are not pairs
+ones.keys().groupByKey();
+// @ts-expect-error: the keys are strings
+ones.partitionBy(F.Partitioner.custom(2, (key: number) => key % 2));

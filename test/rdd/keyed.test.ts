@@ -176,3 +176,9 @@ describe.for([
     ),
   );
 });
+
+test('the spilling cases do spill', async () => {
+  const [pairs] = fc.sample(many, { seed: 1, numRuns: 1 });
+  const sort = (await tight.parallelize(pairs, 2).groupByKey().plan({ analyze: true })).children[0];
+  expect(sort.metrics.spilledBytes).toBeGreaterThan(0);
+});

@@ -153,6 +153,11 @@ test.for([
   ['INVALID_PARAMETER_VALUE', /return type/, () => session.udf.register('f', same)],
   ['INVALID_PARAMETER_VALUE', /udaf\.merge/, () => udaf({ initial: () => 0, add: same }, 'int')],
   ['UNRESOLVED_ROUTINE', /Did you mean `inverse`/, () => rows('SELECT invrse(1)')],
+  [
+    'UNSUPPORTED_FEATURE.JAVASCRIPT_ON_CLUSTER',
+    /`same`/,
+    () => new Session({ remote: 'sc://127.0.0.1:1' }).range(1).select(udf(same, 'int')('id')).collect(),
+  ],
   ['RESULT_COLUMN_NAMES_MISMATCH', /`x`/, () => session.range(1).mapInArrow(same, 'x INT').collect()],
   [
     'UDF_RETURN_TYPE',

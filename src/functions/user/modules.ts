@@ -1,5 +1,6 @@
 /** Functions that are named by their module, which each thread imports for itself. */
 import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
 import { nearNames, quoteName, RiffleError } from '../../core/errors.js';
 
 export interface Export {
@@ -19,7 +20,11 @@ async function load(url: string): Promise<Namespace> {
     return await import(url);
   } catch (error) {
     if ((error as { code?: string }).code !== 'ERR_UNKNOWN_FILE_EXTENSION' || !/\.[cm]?tsx?$/.test(url)) throw error;
-    return createRequire(url)('tsx/esm/api').tsImport(url, url);
+    // Only the ES build of its API, which lies beside the one that `require` finds, can register its hooks.
+    const api = createRequire(url)
+      .resolve('tsx/esm/api')
+      .replace(/\.cjs$/, '.mjs');
+    return (await import(pathToFileURL(api).href)).tsImport(url, url);
   }
 }
 
