@@ -69,6 +69,18 @@ test('a large row group is shared among tasks', async () => {
   deepStrictEqual(read.rows, rows);
 });
 
+test('pages larger than a read come back', async () => {
+  const random = seeded(6);
+  const noise = (length: number) => Uint8Array.from({ length }, () => random(256));
+  const rows = numbers(33_000, (row) => noise(row % 16_400 === 0 ? 150_000 : 4));
+  for (const compression of ['none', 'snappy']) {
+    deepStrictEqual(
+      (await readFiles('parquet', [await write([field('a', T.BINARY)], rows, { compression })])).rows,
+      rows,
+    );
+  }
+});
+
 describe('statistics', () => {
   test('come from the footer', async () => {
     const rows = Array.from({ length: 4000 }, (_, row) => [row >> 2, row % 10 ? `k${row % 10}` : null]);

@@ -24,7 +24,7 @@ from pyspark.sql import SparkSession
 spark = SparkSession.builder.master('local[1]').config('spark.ui.enabled', 'false') \\
   .config('spark.driver.host', '127.0.0.1').config('spark.driver.bindAddress', '127.0.0.1').getOrCreate()
 table = spark.read.parquet(sys.argv[1])
-table.write.parquet(sys.argv[2])
+table.write.option('compression', 'zstd').parquet(sys.argv[2])
 spark.conf.set('spark.sql.parquet.writeLegacyFormat', 'true')
 table.write.option('parquet.writer.version', 'v2').option('parquet.page.row.count.limit', '300').parquet(sys.argv[3])
 `;
@@ -66,4 +66,22 @@ test.each([
   python(PYARROW, ours, parquet, stream);
   await expectCopy('parquet', parquet, table);
   await expectCopy('arrow', stream, table);
+});
+
+const CHANGING_DICTIONARIES = `
+import sys, pyarrow as pa
+steps = [([0, 1], ['a', 'b']), ([2, 0], ['a', 'b', 'c']), ([0, None], ['z'])]
+batches = [pa.record_batch([pa.DictionaryArray.from_arrays(pa.array(codes, pa.int8()), words)], ['s']) for codes, words in steps]
+with pa.ipc.new_stream(sys.argv[1], batches[0].schema, options=pa.ipc.IpcWriteOptions(emit_dictionary_deltas=True)) as writer:
+    for batch in batches:
+        writer.write_batch(batch)
+    assert (writer.stats.num_dictionary_deltas, writer.stats.num_replaced_dictionaries) == (1, 1)
+`;
+
+test('a stream whose dictionary is extended and then replaced', async () => {
+  const path = newPath('arrow');
+  python(CHANGING_DICTIONARIES, path);
+  for (const wantedSplits of [1, 3]) {
+    expect((await readFiles('arrow', [path], { wantedSplits })).rows.flat()).toEqual(['a', 'b', 'c', 'a', 'z', null]);
+  }
 });

@@ -9,7 +9,7 @@ export type Codec = 'none' | 'snappy' | 'gzip' | 'brotli' | 'zstd' | 'lz4' | 'ha
 /** Fills the target exactly, or throws `Damage`. */
 export type Decompress = (source: number, sourceBytes: number, target: number, targetBytes: number) => void;
 
-export const LZ4_FRAME_MAGIC = 0x184d2204;
+const LZ4_FRAME_MAGIC = 0x184d2204;
 const ZSTD_BLOCK_BYTES = 128 * 1024;
 
 function lz4Block(heap: Heap, source: number, sourceBytes: number, target: number, targetBytes: number): boolean {
