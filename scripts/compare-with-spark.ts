@@ -40,6 +40,9 @@ const roughly = (text: string): string =>
 function agree(spark: Answer, riffle: Answer): boolean {
   if ('error' in spark || 'error' in riffle)
     return 'error' in spark && 'error' in riffle && sameError(spark.error, riffle.error);
+  const isFloat = /:float>$/.test(spark.schema) && spark.schema === riffle.schema;
+  if (isFloat && Math.fround(Number(spark.rows)) === Math.fround(Number(riffle.rows)) && spark.rows.includes('E'))
+    return true;
   const loosely = /double|float/.test(spark.schema) ? roughly : String;
   return spark.schema === riffle.schema && loosely(spark.rows) === loosely(riffle.rows);
 }

@@ -31,12 +31,14 @@ export const DIFFERENCES: readonly Difference[] = [
   },
   {
     title: 'Overflow',
-    text: 'Where Spark wraps round or crashes on an extreme argument, Riffle gives the right result or an error: `date_add`, `date_sub`, `from_unixtime`, the seconds of `make_timestamp`, `slice`, `split_part`, `substring_index`, and the negation of a DECIMAL of 38 digits.',
+    text: 'Where Spark wraps round or crashes on an extreme argument, Riffle gives the right result or an error: `date_add`, `date_sub`, `from_unixtime`, the seconds of `make_timestamp`, `slice`, `split_part`, `substring_index`, `try_element_at`, `lag`, casts to TIMESTAMP and INTERVAL DAY, and `-` and `div` of a DECIMAL of 38 digits.',
     covers: (outcome) =>
-      among(
-        'date_add date_sub from_unixtime make_timestamp make_timestamp_ltz make_timestamp_ntz slice split_part substring_index negative',
+      /9{38}BD AS TIMESTAMP|'106751992' AS INTERVAL DAY\)/.test(outcome.sql) ||
+      (among(
+        'date_add date_sub from_unixtime make_timestamp make_timestamp_ltz make_timestamp_ntz slice split_part substring_index negative try_element_at lag div',
         outcome,
-      ) && /214748364|92233720368|9{38}/.test(outcome.sql),
+      ) &&
+        /214748364|92233720368|9{38}/.test(outcome.sql)),
   },
   {
     title: 'Sums of integers',
@@ -47,35 +49,46 @@ export const DIFFERENCES: readonly Difference[] = [
     title: 'Last digits',
     text: 'Floating-point aggregates and mathematical functions can differ in their last digits, or between NaN and Infinity once they overflow. The comparison looks at 14 digits. A number prints with the fewest digits, as on Java 21.',
     covers: (outcome) =>
-      sameTypes(outcome) &&
-      ((/1e308D.* AS t\(/.test(outcome.sql) && /NaN|Inf/.test(rowsOf(outcome.spark) ?? '')) ||
-        /2\.14748365E9/.test(rowsOf(outcome.spark) ?? '')),
+      sameTypes(outcome) && /1e308D.* AS t\(/.test(outcome.sql) && /NaN|Inf/.test(rowsOf(outcome.spark) ?? ''),
   },
   {
     title: 'NaN and -0.0',
     text: '`array_distinct`, `array_union`, `array_intersect` and `array_except` take -0.0 and 0.0 for equal, as `=` does. `percentile_approx` and `histogram_numeric` sort NaN last, and a fraction of NaN is an error.',
     covers: (outcome) =>
       (among('array_distinct array_union array_intersect array_except', outcome) && outcome.sql.includes('-0D')) ||
-      (/percentile|histogram/.test(outcome.subject) && outcome.sql.includes('NaN')),
+      (/percentile|histogram|count_min/.test(outcome.subject) && outcome.sql.includes('NaN')),
   },
   {
     title: 'Faults in Spark',
-    text: "Riffle does not copy an internal error; a NULL index of `element_at` or threshold of `levenshtein` that is taken for 0; a TIMESTAMP_NTZ that `to_date` with a pattern moves to another day; or the address that `%s` prints for a BINARY. The `hash` of a mixed interval is that of Spark's compiled code, which differs from its interpreter's.",
+    text: "Riffle does not copy an internal error; a NULL index of `element_at` or threshold of `levenshtein` that is taken for 0; a TIMESTAMP_NTZ that `to_date` with a pattern moves to another day; the type STRING of `to_time` with a NULL pattern; or the address and the nanoseconds that `format_string` prints for a BINARY and a TIME. The `hash` of a mixed interval is that of Spark's compiled code, which differs from its interpreter's.",
     covers: (outcome) =>
       errorOf(outcome.spark) === 'INTERNAL_ERROR' ||
       (among('element_at try_element_at levenshtein', outcome) && /NULL( AS int\))?\) FROM/.test(outcome.sql)) ||
       (among('to_date try_to_date', outcome) && outcome.sql.includes('TIMESTAMP_NTZ')) ||
-      (among('format_string', outcome) && outcome.sql.includes("X'")) ||
+      (among('format_string', outcome) && /X'|TIME '/.test(outcome.sql)) ||
+      (among('to_time', outcome) && outcome.sql.includes('NULL')) ||
       (among('hash xxhash64', outcome) && outcome.sql.includes('make_interval')),
   },
   {
     title: 'Which error',
-    text: 'An argument that is wrong in two ways can be reported under another subcondition of `DATATYPE_MISMATCH` or `INVALID_FORMAT`. An error that has no condition in Spark has one here.',
-    covers: ({ spark, riffle, subject }) =>
-      /percentile|listagg|to_number|to_char|to_binary/.test(subject) &&
-      ['DATATYPE_MISMATCH.', 'INVALID_FORMAT.'].some(
-        (main) => errorOf(spark)?.startsWith(main) && errorOf(riffle)?.startsWith(main),
-      ),
+    text: 'A call that both engines reject can have another subcondition: if an argument is wrong in two ways, is a NULL where a constant is needed, or is a TIME among dates. `lag` reports an offset of the wrong type as such. An error that has no condition in Spark has one here.',
+    covers({ spark, riffle, subject, sql }) {
+      const [theirs, ours] = [errorOf(spark), errorOf(riffle)].map((code) => code?.split('.')[0]);
+      if (!theirs || !ours) return false;
+      if (subject === 'lag' || (subject === 'to_timestamp' && sql.includes("_ntz('Mon'"))) return true;
+      return (
+        theirs === ours &&
+        (/percentile|listagg|to_number|to_char|to_binary/.test(subject) || /TIME '|NULL|time_trunc/.test(sql))
+      );
+    },
+  },
+  {
+    title: 'More lenient',
+    text: 'Riffle gives a result where Spark fails for an untyped NULL beside a mixed interval or given to a bitmap function, for an interval as the length of a `window`, and for `try_to_number` of too many digits.',
+    covers: (outcome) =>
+      errorOf(outcome.spark) !== undefined &&
+      rowsOf(outcome.riffle) !== undefined &&
+      (among('window to_number', outcome) || (/^[+-]$|bitmap/.test(outcome.subject) && outcome.sql.includes('NULL'))),
   },
   {
     title: 'Generated names',
@@ -87,7 +100,8 @@ export const DIFFERENCES: readonly Difference[] = [
   },
   {
     title: 'Strings',
-    text: 'A STRING is always valid UTF-8: a cast from BINARY replaces other bytes with U+FFFD. Give the BINARY itself to `is_valid_utf8` and its relatives.',
+    text: 'A STRING is always valid UTF-8: a cast from BINARY replaces other bytes with U+FFFD. Give the BINARY itself to `is_valid_utf8` and its relatives. A cast to DECIMAL reads only ASCII digits.',
+    covers: ({ sql }) => sql.includes("'١' AS DECIMAL"),
   },
   {
     title: 'Regular expressions',

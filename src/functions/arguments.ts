@@ -1,24 +1,29 @@
 /** Constant arguments, and the bound on the size of one value. */
 import { RiffleError } from '../core/errors.js';
 import type { QueryContext } from '../core/settings.js';
-import { type DataType, sameType } from '../core/types.js';
+import type { DataType } from '../core/types.js';
 import type { Value } from '../core/values.js';
 import { caster } from './cast/index.js';
 import type { Argument } from './definition.js';
 import { mismatch, requireConstant } from './parameters.js';
 
-/** For `resolve`: the value that a constant argument will have once it is cast. It must not be NULL. */
-export function constantAs(
+/** For `resolve`: the value that a constant argument will have once it is cast. */
+export function nullableConstantAs(
   name: string,
   args: readonly Argument[],
   index: number,
   type: DataType,
   context: QueryContext,
-): NonNullable<Value> {
+): Value {
   const value = requireConstant(name, args, index);
+  return value === null ? null : caster(args[index].type, type, context)(value);
+}
+
+/** The same, for an argument that must not be NULL. */
+export function constantAs(...call: Parameters<typeof nullableConstantAs>): NonNullable<Value> {
+  const [value, [name, , index]] = [nullableConstantAs(...call), call];
   if (value === null) throw mismatch('UNEXPECTED_NULL', `Argument ${index + 1} of ${name} must not be NULL.`);
-  if (sameType(args[index].type, type)) return value;
-  return (caster(args[index].type, type, context, false) as (value: Value) => NonNullable<Value>)(value);
+  return value;
 }
 
 export const MAX_INT = 2 ** 31 - 1;

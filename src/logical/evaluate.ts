@@ -161,7 +161,7 @@ function applyTo(
   apply: (...values: unknown[]) => Value,
   nullOnNull: boolean,
 ): Evaluator {
-  const [first, second] = operands;
+  const [first, second, third] = operands;
   if (nullOnNull && operands.length === 1) {
     return (row) => {
       const value = first(row);
@@ -173,6 +173,14 @@ function applyTo(
       const left = first(row);
       const right = left === null ? null : second(row);
       return right === null ? null : apply(left, right);
+    };
+  }
+  if (nullOnNull && operands.length === 3) {
+    return (row) => {
+      const left = first(row);
+      const middle = left === null ? null : second(row);
+      const right = middle === null ? null : third(row);
+      return right === null ? null : apply(left, middle, right);
     };
   }
   return (row) => {

@@ -1,7 +1,7 @@
 /** The values of SQL's date, timestamp and interval literals. Errors have no position: the parser adds it. */
 import { RiffleError } from '../errors.js';
 import type { QueryContext } from '../settings.js';
-import { DATE, type DataType, type DayTimeUnit, INTERVAL, TIME, TIMESTAMP, TIMESTAMP_NTZ } from '../types.js';
+import { DATE, type DataType, type DayTimeUnit, TIME, TIMESTAMP, TIMESTAMP_NTZ } from '../types.js';
 import type { Value } from '../values.js';
 import { MICROS_PER_DAY } from './calendar.js';
 import { invalidInterval, type ParsedInterval, parseDayTime, parseMixedInterval, parseYearMonth } from './intervals.js';
@@ -69,52 +69,41 @@ function narrowed({ value: [months, days, micros], fields }: ParsedInterval): Ty
   return { type: { kind: 'dayTime', start: dayTime[0], end: dayTime[dayTime.length - 1] }, value };
 }
 
-/** With `mixed`, a literal has the mixed type, as under `spark.sql.legacy.interval.enabled`. */
-const typed = (parsed: ParsedInterval, mixed: boolean): TypedValue =>
-  mixed ? { type: INTERVAL, value: parsed.value } : narrowed(parsed);
-
 /** `INTERVAL '1 day 2 hours'` */
-export function stringIntervalLiteral(text: string, mixed = false): TypedValue {
+export function stringIntervalLiteral(text: string): TypedValue {
   let parsed: ParsedInterval;
   try {
     parsed = parseMixedInterval(text);
   } catch {
     throw invalidLiteral('interval', text);
   }
-  return typed(parsed, mixed);
+  return narrowed(parsed);
 }
 
 /** `INTERVAL 1 DAY -'2' HOURS`. Each value is the number or the string's content, after any sign written before it. */
-export function unitsIntervalLiteral(terms: readonly { value: string; unit: string }[], mixed = false): TypedValue {
+export function unitsIntervalLiteral(terms: readonly { value: string; unit: string }[]): TypedValue {
   const text = terms.map(({ value, unit }) => {
     if (/[a-z]/i.test(value)) throw invalidInterval('INVALID_VALUE', value, `a number must come before ${unit}`);
+    if (/^[\s+-]*\d*\.\d*\s*$/.test(value) && !/^seconds?$/i.test(unit)) {
+      throw invalidInterval('INVALID_FRACTION', value, 'only seconds can have a fraction');
+    }
     return `${value.replace(/^-\s*-/, '').replace(/^\+(?=\s*[+-])|(?<=^-)\s*\+/, '')} ${unit}`;
   });
-  return typed(parseMixedInterval(text.join(' ')), mixed);
+  return narrowed(parseMixedInterval(text.join(' ')));
 }
 
 /** `INTERVAL -'1 2:03' DAY TO MINUTE` */
-export function rangeIntervalLiteral(
-  text: string,
-  from: string,
-  to: string,
-  negated: boolean,
-  mixed = false,
-): TypedValue {
+export function rangeIntervalLiteral(text: string, from: string, to: string, negated: boolean): TypedValue {
   const [start, end] = [from.toLowerCase(), to.toLowerCase()] as DayTimeUnit[];
   const body = trimBlanks(text);
   const signed = !negated ? body : body.startsWith('-') ? body.slice(1) : `-${body.replace(/^\+/, '')}`;
   if (`${start} ${end}` === 'year month') {
     const type = { kind: 'yearMonth', start: 'year', end: 'month' } as const;
-    const value = parseYearMonth(signed, type);
-    return mixed ? { type: INTERVAL, value: [value, 0, 0n] } : { type, value };
+    return { type, value: parseYearMonth(signed, type) };
   }
   if (!DAY_TIME_UNITS.includes(start) || DAY_TIME_UNITS.indexOf(start) >= DAY_TIME_UNITS.indexOf(end)) {
     throw invalidInterval('UNSUPPORTED_FROM_TO_EXPRESSION', text, `no interval goes from ${start} to ${end}`);
   }
   const type = { kind: 'dayTime', start, end } as const;
-  const value = parseDayTime(signed, type);
-  return mixed
-    ? { type: INTERVAL, value: [0, Number(value / MICROS_PER_DAY), value % MICROS_PER_DAY] }
-    : { type, value };
+  return { type, value: parseDayTime(signed, type) };
 }

@@ -102,6 +102,8 @@ const mode = defineAggregate({
   parameters: ['value?', 'deterministic?'],
   summary: 'The most frequent value. A tie goes to the smallest if `deterministic`, or to the first WITHIN GROUP.',
   withinGroup: 'optional',
+  display: ([value], _name, { args }) =>
+    args[1]?.constant?.value === true ? `mode() WITHIN GROUP (ORDER BY ${value} DESC)` : `mode(${value ?? ''})`,
   resolve(args, context, { withinGroup }) {
     if (withinGroup.length > 0) requireOneKey('mode', withinGroup.length);
     if (args.length === 0) {

@@ -28,7 +28,7 @@ const offset = (name: string, direction: string, results: string): WindowFunctio
     acceptsIgnoreNulls: true,
     display: showingDefaults(3, '1', 'NULL'),
     resolve(args, context) {
-      const types = fitArguments(name, args, [ANY, INT, args[0].type]);
+      const types = fitArguments(name, args, [ANY, strictly(INT), args[0].type]);
       if (args[1]) constantAs(name, args, 1, INT, context);
       return { args: types, returns: types[0] };
     },

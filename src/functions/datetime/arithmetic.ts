@@ -55,6 +55,7 @@ function unitOf(name: string): number | bigint {
 
 function addUnits(unit: number | bigint, count: bigint, micros: bigint, zone: Zone): bigint {
   try {
+    if (typeof unit === 'bigint' && unit < MICROS_PER_DAY) return checkedMicros(micros + checkedMicros(count * unit));
     return typeof unit === 'bigint'
       ? plusDayTime(micros, checkedMicros(count * unit), zone)
       : plusMonths(micros, checkedDays(Number(count) * unit), zone);
@@ -222,6 +223,9 @@ export const datetimeArithmeticFunctions: readonly ScalarFunction[] = [
     implement: (_, { timeZone }) => {
       const [zone, unitFor] = [zoneOf(timeZone), rememberLast(unitOf)];
       return (name: string, start: bigint, end: bigint) => {
+        if (name.toUpperCase() === 'DAYOFYEAR') {
+          throw new RiffleError('INVALID_PARAMETER_VALUE.DATETIME_UNIT', 'timestampdiff counts in DAY, not DAYOFYEAR.');
+        }
         const [unit, from, to] = [unitFor(name), toLocal(start, zone), toLocal(end, zone)];
         return typeof unit === 'bigint'
           ? checkedMicros((to - from) / unit)

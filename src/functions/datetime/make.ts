@@ -31,7 +31,7 @@ import type { Argument, ScalarFunction } from '../definition.js';
 import { callText, withDefaults } from '../display.js';
 import { mixedInterval } from '../operators/intervals.js';
 import { overflow } from '../operators/numeric.js';
-import { ANY_TIME, fitArguments } from '../parameters.js';
+import { ANY_TIME, fitArguments, strictly } from '../parameters.js';
 import { zoneFor } from './shift.js';
 
 const INTERVAL_SECONDS = decimal(18, 6);
@@ -69,7 +69,7 @@ function timestampTypes(name: string, args: readonly Argument[], zoned: boolean)
   return fitArguments(
     name,
     args,
-    args.length < 6 ? [DATE, ANY_TIME, STRING] : [INT, INT, INT, INT, INT, CLOCK_SECONDS, STRING],
+    args.length < 6 ? [strictly(DATE), ANY_TIME, STRING] : [INT, INT, INT, INT, INT, CLOCK_SECONDS, STRING],
   );
 }
 

@@ -1,7 +1,7 @@
 import { RiffleError } from '../../core/errors.js';
 import { BIGINT, type DataType, DOUBLE, INT, isFloating, STRING } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
-import { constantAs } from '../cast/constants.js';
+import { nullableConstantAs, showingAs } from '../arguments.js';
 import { caster } from '../cast/index.js';
 import { commonType } from '../coercion.js';
 import { defineScalar } from '../define.js';
@@ -70,6 +70,7 @@ const draw = (
     summary,
     ...RANDOM,
     resolve: (args) => ({ args: fitSeeded(names[0], args), returns: DOUBLE, nullable: false }),
+    display: showingAs(names[0]),
     implement: ({ args }, context) => {
       const generator = generatorFor(args[0], context);
       return () => next(generator);
@@ -110,7 +111,9 @@ export const randomFunctions: readonly ScalarFunction[] = [
     },
     implement: ({ args, returns }, context) => {
       const generator = generatorFor(args[2], context);
-      const [low, high] = [0, 1].map((index) => constantAs('uniform', args, index, DOUBLE, context) as number | null);
+      const [low, high] = [0, 1].map(
+        (index) => nullableConstantAs('uniform', args, index, DOUBLE, context) as number | null,
+      );
       const cast = caster(DOUBLE, returns, context);
       return (): Value => (low === null || high === null ? null : cast(low + (high - low) * generator.nextDouble()));
     },
@@ -123,7 +126,7 @@ export const randomFunctions: readonly ScalarFunction[] = [
     ...RANDOM,
     resolve: (args, context) => {
       const types = fitConstants('randstr', args, [INT, SEED]);
-      const length = Number(constantAs('randstr', args, 0, INT, context));
+      const length = Number(nullableConstantAs('randstr', args, 0, INT, context));
       if (length < 0)
         throw new RiffleError('INVALID_PARAMETER_VALUE.LENGTH', `The length of randstr cannot be ${length}.`);
       return { args: types, returns: STRING, nullable: false };

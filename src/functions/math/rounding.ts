@@ -11,7 +11,7 @@ import {
   isIntegral,
   MAX_PRECISION,
 } from '../../core/types.js';
-import { constantAs } from '../cast/constants.js';
+import { nullableConstantAs } from '../arguments.js';
 import { integerStore, saturatedLong, unchanged } from '../cast/conversion.js';
 import { defineScalar } from '../define.js';
 import type { BoundCall, Implementation, ScalarFunction } from '../definition.js';
@@ -78,7 +78,7 @@ const nearest = (name: string, rounding: Rounding, tie: string, examples: Exampl
     summary: `Rounds to a constant number of digits after the point, or before it if negative. A tie goes ${tie}.`,
     resolve: (args, context) => {
       const types = fitArguments(name, args, [NUMERIC, INT]);
-      const digits = args.length > 1 ? Number(constantAs(name, args, 1, INT, context)) : 0;
+      const digits = args.length > 1 ? Number(nullableConstantAs(name, args, 1, INT, context)) : 0;
       return { args: types, returns: types[0].kind === 'decimal' ? roundedType(types[0], digits) : types[0] };
     },
     implement: (call) => rounder(call.args[0].type, call.returns, digitsOf(call), rounding),

@@ -32,7 +32,11 @@ export function operandType(
   if (common && accepts(common)) return common;
   const promoted =
     (left.kind === 'string' && stringPromotion(right)) || (right.kind === 'string' && stringPromotion(left));
-  if (!common || !(promoted || common.kind === 'string' || sameType(left, right)))
+  const isPromotedDecimal =
+    common?.kind === 'double' &&
+    [left, right].some(({ kind }) => kind === 'decimal') &&
+    [left, right].some(({ kind }) => kind === 'double');
+  if (!common || !(promoted || isPromotedDecimal || common.kind === 'string' || sameType(left, right)))
     throw differentOperands(operator, left, right);
   throw mismatch('BINARY_OP_WRONG_TYPE', `${operator} does not apply to ${sqlType(common)}.`);
 }
@@ -78,7 +82,7 @@ export function resolveUniform(operator: Operator, args: readonly Argument[]): R
     (type) => acceptedBy(operator, type),
     operator === 'div' ? BIGINT : DOUBLE,
   );
-  if (common.kind === 'decimal') {
+  if (common.kind === 'decimal' && !(operator === '/' && args[0].type.kind === 'void')) {
     const [left, right] = args.map((arg) => (arg.type.kind === 'void' ? common : decimalForOperand(arg)));
     return { args: [left, right], returns: decimalResult(operator, left, right) };
   }

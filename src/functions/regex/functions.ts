@@ -2,8 +2,7 @@
 import { RiffleError } from '../../core/errors.js';
 import { arrayOf, BOOLEAN, INT, STRING } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
-import { checkTextLength, requireRange, showingDefaults } from '../arguments.js';
-import { constantAs } from '../cast/constants.js';
+import { checkTextLength, nullableConstantAs, requireRange, showingDefaults } from '../arguments.js';
 import { defineScalar, rememberLast } from '../define.js';
 import type { BoundCall, ScalarFunction } from '../definition.js';
 import { capitals } from '../display.js';
@@ -94,7 +93,7 @@ export const regexFunctions = [
     summary: 'Replaces every match from a position on. In the replacement, `$1` stands for a group.',
     resolve(args, context) {
       const types = fitArguments('regexp_replace', args, [STRING, STRING, STRING, INT]);
-      const position = args[3] ? constantAs('regexp_replace', args, 3, INT, context) : null;
+      const position = args[3] ? nullableConstantAs('regexp_replace', args, 3, INT, context) : null;
       if (position !== null) requireRange('The position of regexp_replace', position as number, 1);
       return { args: types, returns: STRING };
     },

@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { RiffleError } from '../../core/errors.js';
 import { BINARY, BOOLEAN, type DataType, STRING } from '../../core/types.js';
 import { compareValues, type Value } from '../../core/values.js';
-import { constantAs } from '../cast/constants.js';
+import { nullableConstantAs } from '../arguments.js';
 import { orNullOnError } from '../cast/from-string.js';
 import { defineScalar, typesOf } from '../define.js';
 import type { Argument, Resolution, ScalarFunction, Thunk } from '../definition.js';
@@ -45,7 +45,7 @@ const converting = (name: string, summary: string, examples: Record<string, stri
     parameters: ['text', 'format?'],
     summary,
     resolve(args, context) {
-      const format = args[1] ? (constantAs(name, args, 1, STRING, context) as string | null) : null;
+      const format = args[1] ? (nullableConstantAs(name, args, 1, STRING, context) as string | null) : null;
       if (name === 'to_binary' && format !== null && !/^(hex|utf-?8|base64)$/i.test(format)) {
         throw mismatch('INVALID_ARG_VALUE', `The format of to_binary is 'hex', 'utf-8' or 'base64', not '${format}'.`);
       }
@@ -59,7 +59,8 @@ const converting = (name: string, summary: string, examples: Record<string, stri
 function resolveDecode(args: readonly Argument[]): Resolution {
   if (args.length === 2) return { args: fitArguments('decode', args, [BINARY, STRING]), returns: STRING };
   const isCompared = (index: number): boolean => index === 0 || (index % 2 === 1 && index < args.length - 1);
-  for (const arg of args.filter((_, index) => isCompared(index))) requireComparable('decode', [args[0], arg]);
+  for (const arg of args.filter((_, index) => index > 0 && isCompared(index)))
+    requireComparable('decode', [args[0], arg]);
   const common = (compared: boolean): DataType =>
     requireCommonType(
       'decode',

@@ -72,7 +72,7 @@ function signed(digits: string, negative: boolean, { flags, width }: Specifier):
 
 /** Spark passes values as it stores them, so a date is its number of days. */
 const isStoredAsInteger = (type: DataType): boolean =>
-  /^i(32|64)$/.test(storageOf(type)) && type.kind !== 'decimal' && type.kind !== 'boolean';
+  /^i(32|64)$/.test(storageOf(type)) && !['decimal', 'boolean', 'time'].includes(type.kind);
 
 function plainText(value: Value, type: DataType, context: QueryContext): string {
   if (value === null || isStoredAsInteger(type)) return String(value);

@@ -35,6 +35,8 @@ const measuring = (names: string[], summary: string, measure: (text: string) => 
 
 function resolveConcat(args: readonly Argument[]): Resolution {
   const arrays = args.filter(({ type }) => type.kind === 'array').length;
+  const misfit = args.findIndex(({ type }) => type.kind === 'map' || type.kind === 'struct');
+  if (misfit >= 0) throw unexpectedType('concat', misfit, 'STRING, BINARY or ARRAY', args[misfit].type);
   if (arrays > 0 && arrays < args.length) throw mismatch('DATA_DIFF_TYPES', 'concat joins an array only to arrays.');
   const type = arrays > 0 ? requireCommonType('concat', typesOf({ args })) : textualType(args);
   return { args: fitArguments('concat', args, [arrays > 0 ? ANY_ARRAY : type]).map(() => type), returns: type };
@@ -160,8 +162,14 @@ export const slicingFunctions = [
     nullOnNull: false,
     canRaise: false,
     evaluate(separator: string | null, ...values: (string | null | (string | null)[])[]) {
-      const parts = values.flat().filter((value) => value !== null);
-      return separator === null ? null : parts.join(separator);
+      if (separator === null) return null;
+      let text: string | undefined;
+      for (const value of values) {
+        for (const part of Array.isArray(value) ? value : [value]) {
+          if (part !== null) text = text === undefined ? part : text + separator + part;
+        }
+      }
+      return text ?? '';
     },
     examples: { "concat_ws('-', 'a', NULL, array('b', 'c'))": 'a-b-c' },
   }),

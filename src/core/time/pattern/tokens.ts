@@ -49,10 +49,11 @@ function rejection(pattern: string, condition: string, problem: string): RiffleE
   return new RiffleError(code, `'${pattern}' is not a valid datetime pattern: ${problem}.`);
 }
 
-/** Spark looks for these before anything else, wherever in the pattern they are. */
-function checkLetters(pattern: string, parsing: boolean): void {
-  const find = (letters: RegExp): string | undefined => letters.exec(pattern.replace(/'[^']*'?/g, ' '))?.[0];
-  const [weekly, illegal] = [find(/[YWwuec]/), find(parsing ? /[ABnNpEFqQ]/ : /[ABnNp]/)];
+/** Spark looks for these in each unquoted stretch of the pattern before anything else. */
+function checkLetters(pattern: string, stretch: string, parsing: boolean): void {
+  const [weekly, illegal] = [/[YWwuec]/, parsing ? /[ABnNpEFqQ]/ : /[ABnNp]/].map(
+    (letters) => letters.exec(stretch)?.[0],
+  );
   if (weekly) {
     throw rejection(pattern, 'DATETIME_WEEK_BASED_PATTERN', `${weekly} is week-based; use extract, or y for the year`);
   }
@@ -71,7 +72,7 @@ function checkField(pattern: string, letter: string, count: number): void {
 }
 
 export function tokenize(pattern: string, parsing: boolean): readonly Token[] {
-  checkLetters(pattern, parsing);
+  for (const stretch of pattern.split(/'[^']*'?/)) checkLetters(pattern, stretch, parsing);
   const open: Token[][] = [[]];
   for (const [piece, quoted, letter] of pattern.matchAll(PIECE)) {
     const tokens = open[open.length - 1];

@@ -110,7 +110,9 @@ function guess(part: Part, options: Options, isRoot = false): DataType {
 function inferXmlType(text: string, options: Options): DataType {
   const root = parseXml(text)?.documentElement;
   if (root) return settleGuess(guess(root, options, true), STRING) ?? structOf([]);
-  throw new RiffleError('MALFORMED_RECORD_IN_PARSING.WITHOUT_SUGGESTION', `'${text.slice(0, 200)}' is not XML.`);
+  const corrupt = structOf([field(options.text('columnNameOfCorruptRecord') ?? '_corrupt_record', STRING)]);
+  options.onMalformed(corrupt)(text, null);
+  return corrupt;
 }
 
 const escaped = (text: string): string =>
@@ -175,7 +177,7 @@ export const xmlFunctions = [
     summary: 'Writes a struct as an XML element, named by the option `rowTag` or else ROW.',
     resolve([{ type }, given], context) {
       new Options('to_xml', given, context);
-      if (type.kind === 'struct') return { args: [type], returns: STRING };
+      if (type.kind === 'struct' || type.kind === 'void') return { args: [type], returns: STRING };
       throw unexpectedType('to_xml', 0, 'STRUCT', type);
     },
     display: showingAs('to_xml', 1),

@@ -123,7 +123,7 @@ function typeFrameAggregate(
   const { frame, orderBy } = spec;
   const whole =
     orderBy.length === 0 && (!frame || (frame.start.kind === WHOLE.start.kind && frame.end.kind === WHOLE.end.kind));
-  if (!whole && (call.withinGroup || WHOLE_PARTITION_ONLY.has(aggregate.name))) {
+  if (!whole && ((call.withinGroup && aggregate.name !== 'mode') || WHOLE_PARTITION_ONLY.has(aggregate.name))) {
     throw new RiffleError(
       'INVALID_WINDOW_SPEC_FOR_AGGREGATION_FUNC',
       `The window of ${text()} takes neither ORDER BY nor a frame.`,
