@@ -72,10 +72,20 @@ export class ExpressionWriter {
 
   /** `(a, b)`. A lone struct is wrapped again, or it would be taken for the row. */
   row(items: readonly Syntax.Expression[]): string {
-    const text = this.list(items);
-    return items.length === 1 && text.startsWith('struct(') && items[0].kind === 'Call'
-      ? `struct(${text})`
-      : `(${text})`;
+    const [first, second] = items;
+    return `${!second && first.kind === 'Call' && first.name === 'struct' ? 'struct' : ''}(${this.list(items)})`;
+  }
+
+  /** `LIKE ANY` and `LIKE ALL`, whose terms share one value. Spark names them differently from the same tests spelled out. */
+  private quantified({ kind, terms, span }: Syntax.Junction): string | undefined {
+    const isNegated = terms[0].kind === 'Operator' && terms[0].name === 'not';
+    const tests = terms.map((term) => (isNegated && term.kind === 'Operator' ? term.args[0] : term));
+    const [first] = tests;
+    if (!span || first.kind !== 'Like') return undefined;
+    const patterns = tests.flatMap((test) => (test.kind === 'Like' && test.value === first.value ? test.pattern : []));
+    if (patterns.length < terms.length) return undefined;
+    const keywords = `${isNegated ? 'NOT ' : ''}${first.name.toUpperCase()} ${kind === 'And' ? 'ALL' : 'ANY'}`;
+    return `${this.operand(first.value)} ${keywords} (${this.list(patterns)})`;
   }
 
   private operand(expression: Syntax.Expression): string {
@@ -100,6 +110,8 @@ export class ExpressionWriter {
         return this.operator(expression);
       case 'And':
       case 'Or': {
+        const quantified = this.quantified(expression);
+        if (quantified) return [quantified, Level.predicate];
         const level = expression.kind === 'And' ? Level.and : Level.or;
         const terms = expression.terms.map((term) => this.value(term, level + 1));
         return [terms.join(` ${expression.kind.toUpperCase()} `), level];
@@ -179,6 +191,9 @@ export class ExpressionWriter {
   private call(call: Syntax.Call): string {
     const { name, args, namedArgs = [], distinct, withinGroup, filter, ignoreNulls, over } = call;
     const written = args.map((argument) => (name === 'struct' ? this.item(argument) : this.value(argument)));
+    // Spark names `(a, b)` and `struct(a, b)` differently.
+    if (name === 'struct' && args.length > 1 && call.span?.sql[call.span.start] === '(')
+      return `(${written.join(', ')})`;
     if (/^timestamp(add|diff)$/.test(name) && /^'[A-Za-z]+'$/.test(written[0])) written[0] = written[0].slice(1, -1);
     written.push(...namedArgs.map((argument) => `${nameSql(argument.name)} => ${this.value(argument.value)}`));
     const callee = name.split('.').map((part) => (isWord(part) && !NOT_CALLABLE.test(part) ? part : quoteName(part)));

@@ -43,7 +43,7 @@ function aggregateBlock(
   groupBy: Syntax.GroupBy,
   writer: ExpressionWriter,
 ): [list: string, grouping: string] {
-  const keys = [...new Map(groupBy.keys.map((key) => [writer.item(key), key]))];
+  const keys = groupBy.keys.map((key) => [writer.item(key), key] as const);
   const list = [...keys.map(([text]) => text), ...items.map((item) => writer.item(item))].join(', ');
   if (groupBy.sets) return [list, groupingSql(groupBy, writer)];
   return [list, keys.map(([text, { kind }], at) => (kind === 'Name' ? text : at + 1)).join(', ')];
@@ -73,11 +73,7 @@ export function selectSql(plan: Syntax.Select, place: Place, printer: Printer): 
   if (isPiped) {
     const keys =
       groupBy?.keys.map((key) => (key.kind === 'Alias' ? writer.item(key) : writer.key(key, groupBy.ordinals))) ?? [];
-    return pipe(
-      input,
-      `AGGREGATE ${list}${keys.length > 0 ? ` GROUP BY ${[...new Set(keys)].join(', ')}` : ''}`,
-      scope,
-    );
+    return pipe(input, `AGGREGATE ${list}${keys.length > 0 ? ` GROUP BY ${keys.join(', ')}` : ''}`, scope);
   }
   const [head, grouping] =
     groupBy && form === 'aggregate'
