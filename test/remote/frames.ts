@@ -75,6 +75,8 @@ export const HARD_FRAMES: Record<string, (session: Session) => DataFrame | Promi
   'limits in a row': (s) => s.range(10).orderBy('id').limit(7).offset(2).limit(3).orderBy(col('id').desc()).limit(2),
   'set operations keep their order': (s) => s.range(4).union(s.range(2)).intersectAll(s.range(1, 3)).except(s.range(3).limit(0).union(s.range(2))),
   'pivots a key that is also aggregated': (s) => sales(s).groupBy(col('z')).pivot(expr('upper(x)')).agg(sum('z'), count()),
+  'pivots and unpivots by unnamed expressions': (s) => sales(s).groupBy(expr('z % 2')).pivot('x', ['x1']).agg(sum('z')).unpivot([expr('x1 + 1')], [expr('x1 * 2')], 'k', 'v'),
+  'drops a namesake and another column': (s) => { const { p, t, both } = onTeam(s); return both.select(t.col('team'), p.col('team'), 'id', 'title').drop(t.col('team'), 'id'); },
   'spreads by expressions': (s) => broadcast(sales(s).repartition(2, expr('z % 2')).repartitionByRange(2, 'z').coalesce(1).repartition('x')),
   'a view that was replaced by its own frame': (s) => { s.range(3).createOrReplaceTempView('grown'); const more = s.sql('SELECT id + 1 AS id FROM grown'); more.createOrReplaceTempView('grown'); return more.union(s.sql('SELECT id * 10 FROM grown')); },
   'a long chain': (s) => Array.from({ length: 15 }).reduce<DataFrame>((frame) => frame.withColumn('id', col('id').plus(1)).where('id > 0'), s.range(2)),

@@ -176,7 +176,7 @@ test.for(['parquet', 'csv', 'json'] as const)('%s that Spark writes is read back
   await rows(remote).write[format](theirs, { partitionBy: 'team' });
   expect(existsSync(join(theirs, '_SUCCESS'))).toBe(true);
   expect(await answerOf(local.read[format](theirs))).toEqual(await answerOf(local.read[format](ours)));
-  await expectSame((session) => session.read[format](ours));
+  await expectSame((session) => session.sql(`SELECT * FROM ${format}.\`${ours}\``));
   await expect(rows(remote).write[format](theirs)).rejects.toMatchObject({ code: 'PATH_ALREADY_EXISTS' });
 });
 

@@ -7,9 +7,12 @@ import { nameSql, typeSql } from './literals.js';
 import type { Place, Printer } from './printer.js';
 import { withoutColumns } from './queries.js';
 import { findRoute, lower, projected } from './scope.js';
+import { stableNodes } from './walk.js';
 
 type Edit = Syntax.WithColumns | Syntax.Rename | Syntax.Drop | NullEdit;
 type NullEdit = Syntax.FillNulls | Syntax.DropNulls | Syntax.Replace;
+
+const firstDrops = stableNodes<Syntax.Drop, Syntax.Drop>();
 
 export function editSql(plan: Edit, place: Place, printer: Printer): Step {
   const kept = place.kept ?? [];
@@ -76,7 +79,7 @@ function dropSql(plan: Syntax.Drop, draft: Draft, place: Place, printer: Printer
   if (input !== draft && exact.length > 0) {
     const rest = { ...plan, columns: plan.columns.filter((column) => !exact.includes(column)) };
     const narrowed = select(draft, `* EXCEPT (${writer.list(exact)})`, projected(draft.scope, 'edited', []));
-    const child: Syntax.Drop = { ...plan, columns: exact };
+    const child = firstDrops(plan, () => ({ ...plan, columns: exact }));
     return plain.length === 0 ? narrowed : dropSql({ ...rest, child }, { ...narrowed, plan: child }, place, printer);
   }
   const isExact = ({ name, reference }: ListedColumn): boolean =>

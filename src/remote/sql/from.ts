@@ -7,7 +7,20 @@ import { BREAK, type Draft, parenthesized, pipe, Stage, type Step, select, sourc
 import { isWord, nameSql, namesSql, pathSql, stringSql } from './literals.js';
 import type { Place, Printer } from './printer.js';
 import { aliased, joined, lower, mapRoutes, NO_SCOPE, type Scope } from './scope.js';
-import { termsIn } from './walk.js';
+import { stableNodes, termsIn } from './walk.js';
+
+const namedFiles = stableNodes<Syntax.Table, Syntax.Files>();
+const selections = stableNodes<readonly Syntax.Expression[], Syntax.Select>();
+
+const namesOfItems = (
+  items: readonly Syntax.Expression[],
+  child: Syntax.Plan,
+  { oracle }: Printer,
+): readonly string[] =>
+  namesOf(
+    selections(items, () => ({ kind: 'Select', items, child })),
+    oracle,
+  );
 
 export function optionsSql(options: FormatOptions = {}): string {
   const pairs = Object.entries(options).flatMap(([key, value]) =>
@@ -17,9 +30,10 @@ export function optionsSql(options: FormatOptions = {}): string {
 }
 
 /** ``csv.`path` ``. A plain word after the dot is left to Spark, since a database may be named `csv`. */
-export function filesNamedBy({ name, options = {}, span }: Syntax.Table): Syntax.Files | undefined {
+export function filesNamedBy(table: Syntax.Table): Syntax.Files | undefined {
+  const { name, options = {}, span } = table;
   const format = name.length === 2 && !isWord(name[1]) ? formatNamed(name[0]) : undefined;
-  return format && { kind: 'Files', format, paths: [name[1]], options, span };
+  return format && namedFiles(table, () => ({ kind: 'Files', format, paths: [name[1]], options, span }));
 }
 
 type Source = Syntax.Table | Syntax.Files | Syntax.LocalData | Syntax.Values | Syntax.TableFunction | Syntax.Aliased;
@@ -123,7 +137,7 @@ function reshapedKeeping(
   printer: Printer,
 ): Step {
   const writer = printer.writer(input.scope, place);
-  const names = namesOf({ kind: 'Select', items: kept, child: input.plan }, printer.oracle);
+  const names = namesOfItems(kept, input.plan, printer);
   const standIns = kept.map(() => printer.freshName());
   const list = [...kept.map((key, at) => `${writer.value(key)} AS ${standIns[at]}`), ...operands];
   const result = pipe(select(input, list.join(', ')), clause, NO_SCOPE);
@@ -183,8 +197,7 @@ export function unpivotSql(plan: Syntax.Unpivot, place: Place, printer: Printer)
       ),
     );
   }
-  const namesFor = (items: readonly Syntax.Expression[]): readonly string[] =>
-    namesOf({ kind: 'Select', items, child }, printer.oracle);
+  const namesFor = (items: readonly Syntax.Expression[]): readonly string[] => namesOfItems(items, child, printer);
   const groups: NonNullable<Syntax.Unpivot['groups']> =
     plan.groups ??
     namesOf(child, printer.oracle)

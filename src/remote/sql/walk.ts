@@ -27,3 +27,12 @@ export function nodesIn(root: unknown, enters: (node: SyntaxNode) => boolean = (
 
 /** Leaves out what is inside subqueries. */
 export const termsIn = (expressions: unknown): SyntaxNode[] => nodesIn(expressions, ({ kind }) => kind !== 'Subquery');
+
+/** Answers are remembered by node, so a node that the printer makes must be the same one each time that it starts again. */
+export function stableNodes<Key extends object, Made>(): (key: Key, make: () => Made) => Made {
+  const made = new WeakMap<Key, Made>();
+  return (key, make) => {
+    if (!made.has(key)) made.set(key, make());
+    return made.get(key) as Made;
+  };
+}
