@@ -1,4 +1,7 @@
-"""Answers SQL with real Spark: a JSON string on each line in, a JSON object on each line out."""
+"""Answers SQL with real Spark: a JSON string on each line in, a JSON object on each line out.
+
+With --script, any statement may be asked, and a null starts a new session.
+"""
 import json
 import sys
 import tempfile
@@ -43,6 +46,12 @@ def condition_of(error):
 def answer(sql):
     try:
         frame = session.sql(sql)
+        if '--script' in sys.argv:
+            # As plain rows, since Spark prints the results of SHOW and DESCRIBE in ways of their own.
+            plain = session.createDataFrame(frame.collectAsList(), frame.schema())
+            columns = [f'{field.name()} {field.dataType().catalogString()}' for field in frame.schema().fields()]
+            lines = result_text(plain.queryExecution().executedPlan())
+            return {'columns': columns, 'lines': lines.mkString('\0').split('\0') if lines.nonEmpty() else []}
         rows = result_text(frame.queryExecution().executedPlan()).mkString('\n')
         return {'schema': frame.schema().catalogString(), 'rows': rows}
     except Py4JJavaError as error:
@@ -50,4 +59,8 @@ def answer(sql):
 
 
 for line in sys.stdin:
-    print(json.dumps(answer(json.loads(line))), flush=True)
+    sql = json.loads(line)
+    if sql is None:
+        session = session.newSession()
+    else:
+        print(json.dumps(answer(sql)), flush=True)

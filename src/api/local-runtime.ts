@@ -185,7 +185,7 @@ export class LocalRuntime implements Runtime {
     { signal, onProgress }: RunOptions,
     action: (query: Query, sources: readonly FileSource[]) => Promise<Value>,
   ): Promise<Value> {
-    const { settings, maxRounds } = this.configuration;
+    const { settings, maxRounds, portableSubqueries } = this.configuration;
     const { timeZone, tempDir } = settings;
     const context = this.context();
     for (let attempt = 1; ; attempt++) {
@@ -197,6 +197,7 @@ export class LocalRuntime implements Runtime {
           catalog: this.catalog,
           context,
           maxRounds,
+          portableSubqueries,
           parseType: parseTypeOrSchema,
           openSource: async ({ format, paths, options, schema }) => {
             const source = await formats.openSource({ format, paths, options, schema, timeZone, tempDir, signal });

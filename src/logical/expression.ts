@@ -26,6 +26,8 @@ export interface Column extends Typed {
   readonly kind: 'Column';
   readonly id: number;
   readonly name: string;
+  /** For the values of a table's CHAR(n) column, which are padded to be compared. */
+  readonly charLength?: number;
 }
 
 /**

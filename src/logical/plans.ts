@@ -69,3 +69,26 @@ export function joinOutput(
   const padsRight = type !== 'inner' && type !== 'right';
   return [...(padsLeft ? asNullable(left) : left), ...(padsRight ? asNullable(right) : right)];
 }
+
+/** The most rows that the plan can give. */
+export function mostRows(plan: LogicalPlan): number {
+  switch (plan.kind) {
+    case 'LocalRelation':
+      return plan.statistics.exact ? plan.statistics.rowCount : Infinity;
+    case 'Aggregate':
+      return plan.keys.length === 0 ? 1 : mostRows(plan.child);
+    case 'Limit':
+      return Math.min(plan.limit ?? Infinity, mostRows(plan.child));
+    case 'Union':
+      return plan.children.reduce((sum, child) => sum + mostRows(child), 0);
+    case 'Join':
+      if (plan.type === 'inner') return mostRows(plan.left) * mostRows(plan.right) || 0;
+      return plan.type === 'left' || plan.type === 'right' || plan.type === 'full' ? Infinity : mostRows(plan.left);
+    case 'Expand':
+    case 'Generate':
+    case 'MapPartitions':
+      return Infinity;
+    default:
+      return 'child' in plan ? mostRows(plan.child) : Infinity;
+  }
+}

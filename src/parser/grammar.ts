@@ -121,9 +121,18 @@ export class SqlParser extends EmbeddedActionsParser {
     const { token } = this;
     const span = spanOf(this.sql, token);
     if (/^['"`]$/.test(token.key)) return syntaxError(`this ${token.key} is never closed`, span);
+    const hyphenated = token.key === '-' && this.hyphenatedName();
+    if (hyphenated) {
+      return new RiffleError('INVALID_IDENTIFIER', `A name with a hyphen must be in backticks: \`${hyphenated}\`.`, { span });
+    }
     const place = token.tokenType === End ? 'the end of the text' : `'${token.image.slice(0, 40)}'`;
     const reason = `Syntax error at ${place}${expected ? `: expected ${expected}` : ''}.`;
     return new RiffleError('PARSE_SYNTAX_ERROR', reason, { span });
+  }
+
+  private hyphenatedName(): string | undefined {
+    const { previous, sql } = this;
+    return previous.tokenType === Word ? /^\w+(-\w+)+/.exec(sql.slice(previous.startOffset))?.[0] : undefined;
   }
 
   take(type: TokenType): Token {

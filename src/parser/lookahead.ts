@@ -30,6 +30,7 @@ export function opensClause(token: Token): boolean {
   const { key, next } = token;
   if (BY_CLAUSES.has(key)) return next.key === 'BY';
   if (key === 'WINDOW') return isName(next) && next.next.key === 'AS';
+  if (key === 'INSERT') return next.key === 'INTO' || next.key === 'OVERWRITE';
   if (key === 'LATERAL') return next.key === 'VIEW';
   if (key === 'PIVOT' || key === 'TABLESAMPLE') return next.key === '(';
   if (key === 'UNPIVOT') return next.key === '(' || next.next.key === 'NULLS';
@@ -61,7 +62,8 @@ export function opensQuery(token: Token): boolean {
   if (key === '(') return holdsQuery(token);
   if (key === 'SELECT') return !isEnding(next);
   if (key === 'VALUES') return opensExpression(next) && next.key !== '*';
-  return (key === 'WITH' || key === 'FROM' || key === 'TABLE') && (isName(next) || (key === 'FROM' && !isEnding(next)));
+  if (key === 'WITH') return isName(next) && !isEnding(next.next);
+  return (key === 'FROM' || key === 'TABLE') && (isName(next) || (key === 'FROM' && !isEnding(next)));
 }
 
 /** Whether these parentheses hold a query, as in `((SELECT 1) UNION (SELECT 2))` but not `((SELECT 1) + 1)`. */

@@ -1,5 +1,5 @@
 /** Names, strings and parameters: the pieces that every part of the grammar uses. */
-import { RiffleError, type Span } from '../core/errors.js';
+import { notImplemented, RiffleError, type Span } from '../core/errors.js';
 import type { Expression } from '../logical/syntax/index.js';
 import {
   choice,
@@ -115,7 +115,11 @@ export function splitName(name: string, span?: Span): string[] {
 
 /** `a.b.c`, in which `IDENTIFIER('a.b')` may stand for any parts. */
 export const qualifiedName: Production<string[]> = rule(() => {
-  const computed = sequence('IDENTIFIER (', text, many('||', text), ')').map(([first, rest], span) =>
+  const other = terminal(Word, 'a string').map((_, span): never => {
+    throw notImplemented('IDENTIFIER of anything but strings and parameters', span);
+  });
+  const piece = choice('a string', text, other);
+  const computed = sequence('IDENTIFIER (', piece, many('||', piece), ')').map(([first, rest], span) =>
     splitName(first + rest.join(''), span),
   );
   const parts = choice('a name', computed, identifier);

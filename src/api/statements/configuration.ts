@@ -5,6 +5,7 @@ import { zoneOf } from '../../core/time/zones.js';
 
 interface State extends Settings {
   readonly maxRounds: number;
+  readonly portableSubqueries: boolean;
 }
 
 interface Reader<Value> {
@@ -56,6 +57,7 @@ const READERS: { readonly [Name in keyof State]?: Reader<State[Name]> } = {
   optimize: FLAG,
   validatePlans: FLAG,
   maxRounds: count(-1),
+  portableSubqueries: FLAG,
 };
 
 const PREFIX = 'riffle.';
@@ -86,7 +88,6 @@ const FIXED_VALUES = new Map([
   ['spark.sql.orderByOrdinal', 'true'],
   ['spark.sql.parser.escapedStringLiterals', 'false'],
   ['spark.sql.parser.quotedRegexColumnNames', 'false'],
-  ['spark.sql.sources.partitionOverwriteMode', 'static'],
   ['spark.sql.storeAssignmentPolicy', 'ansi'],
   ['spark.sql.timestampType', 'timestamp_ltz'],
 ]);
@@ -104,7 +105,7 @@ export class Configuration {
     settings: Settings,
     private readonly warn: (message: string) => void = (message) => process.emitWarning(message, 'RiffleWarning'),
   ) {
-    this.initial = { ...settings, maxRounds: 100 };
+    this.initial = { ...settings, maxRounds: 100, portableSubqueries: true };
     this.state = this.initial;
   }
 
@@ -115,6 +116,15 @@ export class Configuration {
   /** How many rounds a recursive CTE may take. */
   get maxRounds(): number {
     return this.state.maxRounds < 0 ? Number.POSITIVE_INFINITY : this.state.maxRounds;
+  }
+
+  get portableSubqueries(): boolean {
+    return this.state.portableSubqueries;
+  }
+
+  /** Whether INSERT OVERWRITE replaces only the partitions that get rows. */
+  get overwritesDynamically(): boolean {
+    return this.others.get('spark.sql.sources.partitionOverwriteMode')?.toLowerCase() === 'dynamic';
   }
 
   get(key: string): string | undefined {

@@ -14,7 +14,9 @@ import {
 } from '../../logical/catalog/index.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import type { StatementHost } from './host.js';
-import { requireTable, storedRows, storeRows } from './insert.js';
+import { requireTable, storeRows } from './insert.js';
+import { storedRows } from './stored-rows.js';
+import { checkDefaults, checkNames } from './columns.js';
 
 export function databaseName(name: Syntax.ObjectName): string {
   const parts = name.map((part) => part.toLowerCase());
@@ -24,7 +26,7 @@ export function databaseName(name: Syntax.ObjectName): string {
 export const noDatabase = (name: Syntax.ObjectName): RiffleError =>
   new RiffleError('SCHEMA_NOT_FOUND', `There is no database named ${quotePath(name)}.`);
 
-function permanentSlot(name: Syntax.ObjectName, catalog: Catalog): Slot {
+export function permanentSlot(name: Syntax.ObjectName, catalog: Catalog): Slot {
   const slot = catalog.databaseSlot(name);
   if (!slot || slot.objects === catalog.globalViews) throw noDatabase(name.slice(0, -1));
   return slot;
@@ -44,15 +46,9 @@ function claim(
   );
 }
 
-function checkNames(names: readonly string[]): void {
-  const repeated = names.find((name, at) => names.findIndex((other) => sameName(other, name)) < at);
-  if (repeated !== undefined)
-    throw new RiffleError('COLUMN_ALREADY_EXISTS', `Two columns are named ${quoteName(repeated)}.`);
-}
-
 export async function createTable(statement: Syntax.CreateTable, host: StatementHost): Promise<void> {
   const { catalog } = host;
-  const { name, query, like, location, options, partitionBy, comment, format } = statement;
+  const { name, query, like, location, options, comment, format } = statement;
   const slot = permanentSlot(name, catalog);
   if (!claim(slot, statement.ifExists)) return;
   const chosen = formatNamed(format ?? 'parquet');
@@ -66,8 +62,12 @@ export async function createTable(statement: Syntax.CreateTable, host: Statement
       `The table ${quotePath(name)} needs columns, a query or a location.`,
     );
   const nullable = (field: Field): Field => ({ ...field, nullable: true });
-  const declared = statement.columns ?? (await host.settledSchema(model as Syntax.Plan)).map(nullable);
+  const original = like && catalog.require(like).object;
+  const copied = original?.kind === 'table' ? original : undefined;
+  const partitionBy = copied?.partitionBy ?? statement.partitionBy;
+  const declared = statement.columns ?? copied?.columns ?? (await host.settledSchema(model as Syntax.Plan)).map(nullable);
   checkNames(declared.map((column) => column.name));
+  await checkDefaults(declared, host);
   const partitions = partitionBy.map((part) => {
     const column = declared.find((candidate) => sameName(candidate.name, part));
     if (!column)
@@ -86,6 +86,7 @@ export async function createTable(statement: Syntax.CreateTable, host: Statement
     partitionBy: partitions.map((column) => column.name),
     format,
     comment,
+    properties: statement.properties ?? {},
     storage,
   };
   if (query) await storeRows(table, query, declared, statement.ifExists === 'replace' ? 'overwrite' : 'error', host);
@@ -122,7 +123,7 @@ export async function createView(
     );
   }
   checkNames(columns ?? fields.map((field) => field.name));
-  catalog.put(slot, { kind: 'view', plan: query, columns, database: catalog.currentDatabase });
+  catalog.put(slot, { kind: 'view', plan: query, columns, selected: query.kind === 'Files' ? undefined : fields.map((field) => field.name), database: catalog.currentDatabase });
   if (!replaced) return;
   // A view that now reads itself must not take the place of one that works.
   await host.schema({ kind: 'Table', name: slot.path }).catch((error) => {
@@ -212,6 +213,7 @@ function changeDatabase(command: Exclude<Syntax.CatalogCommand, { kind: 'ClearCa
     if (objects.size > 0 && !command.cascade)
       throw new RiffleError('SCHEMA_NOT_EMPTY', `The database ${quoteName(name)} is not empty. Add CASCADE.`);
     for (const key of [...objects.keys()]) catalog.remove({ objects, key, path: [] });
+    for (const [key, { path }] of catalog.routines) if (path[1] === name) catalog.routines.delete(key);
     catalog.databases.delete(name);
   } else if (!command.ifExists) throw noDatabase(command.name);
 }

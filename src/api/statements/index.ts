@@ -1,4 +1,7 @@
 /** Runs statements. */
+import { alterTable } from './alter.js';
+import { executeImmediate } from './immediate.js';
+import { createFunction, dropFunction } from './routines.js';
 import { locate } from '../../core/errors.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import { cacheTable, changeCatalog, createTable, createView } from './definitions.js';
@@ -26,7 +29,11 @@ export async function runStatement(statement: Syntax.Statement, host: StatementH
   }
 }
 
-type Outcome = Syntax.Plan | Promise<Syntax.Plan> | Promise<void>;
+async function runAll(statements: readonly Syntax.Statement[], host: StatementHost): Promise<void> {
+  for (const statement of statements) await runStatement(statement, host);
+}
+
+type Outcome = Syntax.Plan | Promise<Syntax.Plan | undefined> | Promise<void>;
 
 function dispatch(statement: Syntax.Statement, host: StatementHost): Outcome {
   switch (statement.kind) {
@@ -40,12 +47,25 @@ function dispatch(statement: Syntax.Statement, host: StatementHost): Outcome {
       return createView(statement, host);
     case 'Insert':
       return insert(statement, host);
+    case 'Inserts':
+      return runAll(statement.inserts, host);
+    case 'AlterTable':
+      return alterTable(statement, host);
+    case 'CreateFunction':
+      return createFunction(statement, host);
+    case 'DropFunction':
+      dropFunction(statement, host.catalog);
+      return NO_ROWS;
+    case 'ExecuteImmediate':
+      return executeImmediate(statement, host);
     case 'InsertDirectory':
       return insertDirectory(statement, host);
     case 'Cache':
       return cacheTable(statement, host);
     case 'Show':
     case 'ShowColumns':
+    case 'ShowPartitions':
+    case 'ShowProperties':
     case 'DescribeTable':
     case 'DescribeDatabase':
     case 'DescribeQuery':

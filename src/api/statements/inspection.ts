@@ -1,4 +1,7 @@
 /** EXPLAIN, SHOW and DESCRIBE. */
+import { sqlType } from '../../functions/parameters.js';
+import { requireTable } from './insert.js';
+import { showPartitions } from './partitions.js';
 import { notImplemented, RiffleError } from '../../core/errors.js';
 import { typeName } from '../../core/types.js';
 import { findFunction, listFunctions } from '../../functions/registry.js';
@@ -7,6 +10,8 @@ import {
   CATALOG_NAME,
   type Catalog,
   type CatalogObject,
+  type FoundObject,
+  type Table,
   GLOBAL_TEMP_DATABASE,
   quotePath,
 } from '../../logical/catalog/index.js';
@@ -45,6 +50,10 @@ export async function inspect(statement: Syntax.Inspection, host: StatementHost)
         ['col_name'],
         (await columnsOf(statement.name, host)).map(({ name }) => [name]),
       );
+    case 'ShowPartitions':
+      return showPartitions(requireTable(statement.name, catalog), statement.partition, host);
+    case 'ShowProperties':
+      return showProperties(catalog.require(statement.name).object, statement.key);
     case 'DescribeQuery':
       return report(DESCRIPTION, describe(await host.schema(statement.plan)));
     case 'DescribeDatabase': {
@@ -63,20 +72,48 @@ export async function inspect(statement: Syntax.Inspection, host: StatementHost)
     case 'DescribeTable': {
       const columns = await columnsOf(statement.name, host);
       if (statement.column) return describeColumn(statement.column, columns);
-      const object = catalog.find(statement.name)?.object;
-      const partitions =
-        object?.kind === 'table' ? columns.filter(({ name }) => object.partitionBy.includes(name)) : [];
-      const heading = [
-        ['# Partition Information', '', ''],
-        ['# col_name', 'data_type', 'comment'],
-      ];
-      return report(DESCRIPTION, [
-        ...describe(columns),
-        ...(partitions.length > 0 ? heading : []),
-        ...describe(partitions),
-      ]);
+      return describeTable(columns, catalog.find(statement.name), statement.extended);
     }
   }
+}
+
+const BLANK = ['', '', ''];
+
+function describeTable(
+  columns: readonly Syntax.ColumnDefinition[],
+  found: FoundObject | undefined,
+  extended: boolean,
+): Syntax.Plan {
+  const table = found?.object.kind === 'table' ? found.object : undefined;
+  const partitions = columns.filter(({ name }) => table?.partitionBy.includes(name));
+  const defaults = columns.flatMap(({ name, type, default: value }) =>
+    value?.span ? [[name, typeName(type), value.span.sql.slice(value.span.start, value.span.end)]] : [],
+  );
+  const section = (headings: string[][], rows: (string | null)[][]): (string | null)[][] =>
+    rows.length > 0 ? [...headings, ...rows] : [];
+  return report(DESCRIPTION, [
+    ...describe(columns),
+    ...section([['# Partition Information', '', ''], ['# col_name', 'data_type', 'comment']], describe(partitions)),
+    ...section([BLANK, ['# Detailed Table Information', '', '']], extended && found ? details(found.path, table) : []),
+    ...section([BLANK, ['# Column Default Values', '', '']], defaults),
+  ]);
+}
+
+function details(path: readonly string[], table: Table | undefined): string[][] {
+  if (path[0] !== CATALOG_NAME || path.length < 3) return [];
+  const location = table?.storage.kind === 'Files' ? table.storage.paths[0] : undefined;
+  const type = !table ? 'VIEW' : location ? 'EXTERNAL' : 'MANAGED';
+  const facts = { Catalog: path[0], Database: path[1], Table: path[2], Type: type, Provider: table?.format, Comment: table?.comment, Location: location };
+  return Object.entries(facts).flatMap(([name, value]) => (value === undefined ? [] : [[name, value, '']]));
+}
+
+function showProperties(object: CatalogObject, key: string | undefined): Syntax.Plan {
+  const all = new Map(Object.entries(object.kind === 'table' ? object.properties : {}));
+  const keys = key === undefined ? [...all.keys()].sort() : [key];
+  return report(
+    ['key', 'value'],
+    keys.map((name) => [name, String(all.get(name) ?? `The table has no property ${name}`)]),
+  );
 }
 
 function describeColumn(path: Syntax.ObjectName, columns: readonly Syntax.ColumnDefinition[]): Syntax.Plan {
@@ -90,7 +127,14 @@ function describeColumn(path: Syntax.ObjectName, columns: readonly Syntax.Column
 }
 
 function describeFunction(name: string, extended: boolean, catalog: Catalog): Syntax.Plan {
-  const definition = catalog.functions.get(name.toLowerCase()) ?? findFunction(name);
+  const lower = name.toLowerCase();
+  const routine = catalog.routines.get(lower) ?? catalog.routines.get(catalog.databaseSlot(lower.split('.'))?.path.join('.') ?? '');
+  if (routine) {
+    const input = routine.parameters.map((parameter) => `${parameter.name} ${sqlType(parameter.type)}`).join(', ');
+    const type = routine.returns?.kind === 'table' ? 'TABLE' : 'SCALAR';
+    return report(['function_desc'], [[`Function: ${routine.path.join('.')}`], [`Type: ${type}`], [`Input: ${input}`]]);
+  }
+  const definition = catalog.functions.get(lower) ?? findFunction(name);
   if (!definition) throw new RiffleError('UNRESOLVED_ROUTINE', `There is no function named ${quotePath([name])}.`);
   const examples = definition.examples.map(({ sql, is }) => `Example: ${sql} gives ${is}`);
   const lines = [`Function: ${name}`, `Usage: ${name}(${definition.parameters.join(', ')}) - ${definition.summary}`];
@@ -127,7 +171,7 @@ function show(
   if (what === 'databases') return list('namespace', catalog.databases.keys());
   if (what === 'functions') {
     const builtIn = scope === 'user' ? [] : listFunctions().flatMap(({ names }) => names);
-    return list('function', new Set([...builtIn, ...(scope === 'system' ? [] : catalog.functions.keys())]));
+    return list('function', new Set([...builtIn, ...(scope === 'system' ? [] : catalog.listUserFunctions())]));
   }
   const name = database ? databaseName(database) : catalog.currentDatabase;
   const objects = name === GLOBAL_TEMP_DATABASE ? catalog.globalViews : catalog.databases.get(name);

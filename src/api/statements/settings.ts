@@ -1,7 +1,8 @@
 /** SET, RESET and session variables. */
 import { rowsOf } from '../../core/batch.js';
 import { RiffleError } from '../../core/errors.js';
-import { type DataType, VOID } from '../../core/types.js';
+import { castOf, isDefaultKeyword, NULL, nameOf } from './syntax.js';
+import { checkNames } from './columns.js';
 import { quotePath } from '../../logical/catalog/index.js';
 import type { Literal } from '../../logical/expression.js';
 import { literal } from '../../logical/expressions.js';
@@ -26,10 +27,8 @@ export function changeSetting(command: Syntax.SettingCommand, configuration: Con
 const keyOf = (name: Syntax.ObjectName): string => name[name.length - 1].toLowerCase();
 const noVariable = (name: Syntax.ObjectName, code: string): RiffleError =>
   new RiffleError(code, `There is no variable named ${quotePath(name)}.`);
-const cast = (child: Syntax.Expression, type: DataType | undefined): Syntax.Expression =>
-  type ? { kind: 'Cast', child, type, lenient: false } : child;
 
-async function onlyRow(plan: Syntax.Plan, host: StatementHost): Promise<Literal[]> {
+export async function onlyRow(plan: Syntax.Plan, host: StatementHost): Promise<Literal[]> {
   const { fields, batches } = await host.collect(plan);
   const types = fields.map(({ type }) => type);
   const rows = batches.flatMap((batch) => rowsOf(types, batch));
@@ -48,19 +47,24 @@ export async function changeVariables(command: Syntax.VariableCommand, host: Sta
     if (variables.has(keyOf(name)) && !replace)
       throw new RiffleError('VARIABLE_ALREADY_EXISTS', `The variable ${quotePath(name)} exists already.`);
     const [value] = await onlyRow(
-      { kind: 'Select', items: [cast(command.default ?? { kind: 'Literal', type: VOID, value: null }, type)] },
+      { kind: 'Select', items: [castOf(command.default ?? NULL, type)] },
       host,
     );
     variables.set(keyOf(name), { value, default: command.default });
   } else {
-    const { names, query } = command;
+    const { names } = command;
+    checkNames(names.map(keyOf), 'DUPLICATE_ASSIGNMENTS');
     const old = names.map((name) => {
       const variable = variables.get(keyOf(name));
       if (!variable) throw noVariable(name, 'UNRESOLVED_VARIABLE');
       return variable;
     });
+    const orDefault = (item: Syntax.Expression, at: number): Syntax.Expression =>
+      isDefaultKeyword(item) ? (old[at]?.default ?? NULL) : item;
+    const written = command.query;
+    const query = written.kind === 'Select' && !written.child ? { ...written, items: written.items.map(orDefault) } : written;
     const columns = names.map((_, at) => `c${at}`);
-    const items = columns.map((column, at) => cast({ kind: 'Name', parts: [column] }, old[at].value.type));
+    const items = columns.map((column, at) => castOf(nameOf(column), old[at].value.type));
     const values = await onlyRow({ kind: 'Select', items, child: { kind: 'Aliased', columns, child: query } }, host);
     for (const [at, name] of names.entries()) variables.set(keyOf(name), { ...old[at], value: values[at] });
   }

@@ -1,13 +1,22 @@
 /** Reading one part of a struct, an array or a map. */
 import { internalError, RiffleError } from '../../core/errors.js';
 import { normalizeFloats } from '../../core/nested-codec.js';
-import { arrayOf, type DataType, type Field, INT, isIntegral } from '../../core/types.js';
+import { arrayOf, containsType, type DataType, type Field, INT, isIntegral } from '../../core/types.js';
 import { compareValues, type MapValue, type Value } from '../../core/values.js';
 import { commonTypeWithoutStrings } from '../coercion.js';
 import { defineScalar, firstType } from '../define.js';
 import type { Argument, Resolution, ScalarFunction } from '../definition.js';
 import { ANY, fitArguments, INTEGRAL, mismatch, requireOrderable, sqlType, unexpectedType } from '../parameters.js';
 import { elementOf } from './elements.js';
+
+function withSortedMaps(value: Value, type: DataType): Value {
+  if (!Array.isArray(value)) return value;
+  if (type.kind === 'array') return value.map((item) => withSortedMaps(item, type.element));
+  if (type.kind === 'struct') return value.map((item, at) => withSortedMaps(item, type.fields[at].type));
+  if (type.kind !== 'map') return value;
+  const entries = (value as MapValue).map(([key, item]) => [key, withSortedMaps(item, type.value)]);
+  return entries.sort(([left], [right]) => compareValues(left, right));
+}
 
 function fieldAt(type: DataType, ordinal: Argument): Field {
   const found = type.kind === 'struct' ? type.fields[ordinal.constant?.value as number] : undefined;
@@ -122,9 +131,9 @@ export const accessFunctions = [
     ...internal,
     names: ['normalize_floats'],
     parameters: ['value'],
-    summary: 'Turns -0.0 into 0.0 at any depth, so that equal keys have equal bytes.',
+    summary: 'Turns -0.0 into 0.0 and sorts maps by key, at any depth, so that equal keys have equal bytes.',
     signatures: [{ args: [ANY], returns: firstType }],
-    evaluate: normalizeFloats,
+    implement: ({ returns }) => containsType(returns, ({ kind }) => kind === 'map') ? (value: Value) => withSortedMaps(normalizeFloats(value), returns) : normalizeFloats,
   }),
   defineScalar({
     names: ['get'],

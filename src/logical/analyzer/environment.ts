@@ -1,9 +1,9 @@
 /** What is known while a query is resolved: of the whole query, and of the place within it. */
-import type { Span } from '../../core/errors.js';
+import { RiffleError, type Span } from '../../core/errors.js';
 import type { QueryContext } from '../../core/settings.js';
 import type { FileSource } from '../../core/source.js';
 import type { DataType } from '../../core/types.js';
-import type { Catalog, CatalogObject, LookupContext } from '../catalog/index.js';
+import type { Catalog, CatalogObject, LookupContext, Routine } from '../catalog/index.js';
 import type { Column } from '../expression.js';
 import type { With } from '../plan.js';
 import type * as Syntax from '../syntax/index.js';
@@ -14,6 +14,10 @@ export interface Analysis {
   readonly catalog: Catalog;
   readonly context: QueryContext;
   readonly maxRounds: number;
+  /** Whether to refuse the correlated subqueries that Spark cannot run. */
+  readonly portableSubqueries: boolean;
+  /** How many more nodes may be resolved. Views and some expressions repeat their parts, so text is no measure. */
+  readonly budget: { nodes: number };
   /** Reads a type or a list of columns, for functions that take a schema. */
   readonly parseType: (text: string) => DataType;
   /** This and `expansionOf` throw `Pending` the first time that they are asked. */
@@ -44,8 +48,8 @@ export interface Environment {
   readonly analysis: Analysis;
   readonly depth: number;
   readonly lookup?: LookupContext;
-  /** The views being expanded, to notice one that reads itself. */
-  readonly views: readonly CatalogObject[];
+  /** The views and SQL functions being expanded, to notice one that uses itself. */
+  readonly views: readonly (CatalogObject | Routine)[];
   readonly commonTables: ReadonlyMap<string, CommonTableReader>;
   readonly windows?: ReadonlyMap<string, Syntax.WindowSpec>;
   /** Lower-case names of the relations that a hint asks to broadcast. */
@@ -59,6 +63,14 @@ export const rootEnvironment = (analysis: Analysis): Environment => ({
   views: [],
   commonTables: new Map(),
 });
+
+export const MOST_NODES = 1_000_000;
+
+export function spendNode({ analysis }: Environment): void {
+  if (--analysis.budget.nodes >= 0) return;
+  const reason = `The query expands to more than ${MOST_NODES} expressions and relations.`;
+  throw new RiffleError('FAILED_TO_PARSE_TOO_COMPLEX', reason);
+}
 
 /** Resolution is synchronous. This unwinds it, so that it can start again once `work` is done. */
 export class Pending {

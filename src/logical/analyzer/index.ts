@@ -5,7 +5,7 @@ import type { FileSource } from '../../core/source.js';
 import type { Catalog } from '../catalog/index.js';
 import type { LogicalPlan } from '../plan.js';
 import type * as Syntax from '../syntax/index.js';
-import { type Analysis, Pending, rootEnvironment } from './environment.js';
+import { type Analysis, MOST_NODES, Pending, rootEnvironment } from './environment.js';
 import { completePlan } from './relations/common-tables.js';
 import { resolveRelation } from './relations/resolve.js';
 
@@ -17,6 +17,7 @@ export interface AnalyzeOptions {
   readonly expand: (node: Syntax.Expandable) => Promise<Syntax.Plan>;
   /** How many rounds a recursive CTE may take, unless it says otherwise. */
   readonly maxRounds: number;
+  readonly portableSubqueries: boolean;
   readonly parseType: Analysis['parseType'];
 }
 
@@ -33,13 +34,15 @@ const identityOf = ({ format, paths, options, schema }: Syntax.Files): string =>
 export async function analyze(plan: Syntax.Plan, options: AnalyzeOptions): Promise<AnalyzedQuery> {
   const sourceOf = awaited(options.openSource, identityOf);
   const expansionOf = awaited(options.expand, (node) => node);
-  const { catalog, context, maxRounds, parseType } = options;
+  const { catalog, context, maxRounds, portableSubqueries, parseType } = options;
   for (;;) {
     const sources = new Set<FileSource>();
     const analysis: Analysis = {
       catalog,
       context,
       maxRounds,
+      portableSubqueries,
+      budget: { nodes: MOST_NODES },
       parseType,
       sourceOf,
       expansionOf,

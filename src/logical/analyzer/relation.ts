@@ -9,6 +9,8 @@ export interface NamedColumn {
   readonly name: string;
   readonly qualifier: readonly string[];
   readonly column: Column;
+  /** An earlier column has the same name and source, and the name means that one. */
+  readonly repeated?: boolean;
 }
 
 export interface Namespace {
@@ -53,10 +55,23 @@ export const relationOf = (plan: LogicalPlan, qualifier: readonly string[] = [])
   columns: outputOf(plan).map((column) => named(column, qualifier)),
 });
 
-export const define = (name: string, expression: Expression): Projection => ({
-  column: newColumn(name, expression.type, expression.nullable),
-  expression,
-});
+export const withCharLength = (column: Column, charLength: number | undefined): Column =>
+  charLength === undefined ? column : { ...column, charLength };
+
+export function define(name: string, expression: Expression): Projection {
+  const column = newColumn(name, expression.type, expression.nullable);
+  return { column: expression.kind === 'Column' ? withCharLength(column, expression.charLength) : column, expression };
+}
+
+/** For a relation that gives each of the `model` columns a new identity: `SELECT a, a` leaves `a` unambiguous. */
+export function withRepeatsOf(model: readonly NamedColumn[], relation: Relation): Relation {
+  const seen = new Set<string>();
+  const columns = relation.columns.map((entry, at) => {
+    const { name, column, repeated } = model[at] ?? entry;
+    return repeated || seen.size === seen.add(`${column.id} ${name}`).size ? { ...entry, repeated: true } : entry;
+  });
+  return { ...relation, columns };
+}
 
 /** A Project with each column once, or the child itself if that would change nothing. */
 export function project(child: LogicalPlan, wanted: readonly Projection[]): LogicalPlan {

@@ -5,7 +5,7 @@ import type { Literal } from '../expression.js';
 import type { CachedTable } from '../plan.js';
 import type * as Syntax from '../syntax/index.js';
 import { Caches } from './caches.js';
-import type { CatalogObject, FoundObject, View } from './objects.js';
+import type { CatalogObject, FoundObject, Routine, View } from './objects.js';
 
 export type * from './objects.js';
 
@@ -34,6 +34,8 @@ export class Catalog {
   readonly globalViews = new Map<string, View>();
   /** By the lower-case name that queries use. Plans use the definition's first name. */
   readonly functions = new Map<string, FunctionDefinition>();
+  /** By their paths, in lower case and with dots. */
+  readonly routines = new Map<string, Routine>();
   readonly variables = new Map<string, { readonly value: Literal; readonly default?: Syntax.Expression }>();
   readonly caches: Caches;
   readonly pins = new WeakMap<Syntax.Plan, LookupContext>();
@@ -99,6 +101,11 @@ export class Catalog {
     const suggestions = nearNames(name[name.length - 1], known);
     const reason = `There is no table or view named ${quotePath(name)}.`;
     return new RiffleError('TABLE_OR_VIEW_NOT_FOUND', reason, { span, suggestions });
+  }
+
+  /** The functions written in JavaScript or SQL. */
+  listUserFunctions(): string[] {
+    return [...this.functions.keys(), ...this.routines.keys()];
   }
 
   put(slot: Slot, object: CatalogObject): void {

@@ -1,4 +1,5 @@
 /** What a name in FROM can stand for. */
+import type { FormatOptions } from '../../core/source.js';
 import type { Batch } from '../../core/batch.js';
 import type { TableStatistics } from '../../core/statistics.js';
 import type * as Syntax from '../syntax/index.js';
@@ -17,6 +18,7 @@ export interface Table {
   readonly partitionBy: readonly string[];
   readonly format?: string;
   readonly comment?: string;
+  readonly properties: FormatOptions;
   storage: StoredRows | Syntax.Files;
 }
 
@@ -24,7 +26,17 @@ export interface View {
   readonly kind: 'view';
   readonly plan: Syntax.Plan;
   readonly columns?: readonly string[];
+  /** The query's own columns when the view was made. It keeps to them, though a table under a `*` gains more. */
+  readonly selected?: readonly string[];
   /** The database that was current when the view was made. */
+  readonly database: string;
+}
+
+/** A function written in SQL. */
+export interface Routine extends Pick<Syntax.CreateFunction, 'parameters' | 'returns' | 'body'> {
+  /** With its catalog and database, unless it is temporary. */
+  readonly path: readonly string[];
+  /** The database that was current when it was made. */
   readonly database: string;
 }
 

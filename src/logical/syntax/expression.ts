@@ -91,6 +91,8 @@ export interface Operator extends Node {
 export interface Junction extends Node {
   readonly kind: 'And' | 'Or';
   readonly terms: readonly Expression[];
+  /** For `LIKE ANY` and its kin over plain strings: the call by which Spark names the column. */
+  readonly shownAs?: { readonly name: string; readonly value: Expression };
 }
 
 /**

@@ -47,6 +47,8 @@ export type Plan =
 
 interface Unary extends Node {
   readonly child: Plan;
+  /** After `|>`, a filter, sort or repartitioning sees only its child's own columns. */
+  readonly piped?: boolean;
 }
 
 /** A table, view or CTE; failing those, ``csv.`path` `` names files. */

@@ -11,7 +11,13 @@ export type Statement = { readonly span?: Span } & (
   | { readonly kind: 'Explain'; readonly mode: string; readonly statement: Statement }
   | CreateTable
   | CreateView
+  | CreateFunction
+  | { readonly kind: 'DropFunction'; readonly name: ObjectName; readonly temporary: boolean; readonly ifExists: boolean }
+  | AlterTable
   | Insert
+  /** `FROM t INSERT ... INSERT ...` */
+  | { readonly kind: 'Inserts'; readonly inserts: readonly (Insert | InsertDirectory)[] }
+  | ExecuteImmediate
   | InsertDirectory
   | Cache
   | CatalogCommand
@@ -44,6 +50,7 @@ export interface CreateTable {
   readonly location?: string;
   readonly partitionBy: readonly string[];
   readonly comment?: string;
+  readonly properties?: FormatOptions;
   readonly query?: Plan;
   /** CREATE TABLE ... LIKE. */
   readonly like?: ObjectName;
@@ -59,12 +66,49 @@ export interface CreateView {
   readonly query: Plan;
 }
 
+export interface CreateFunction {
+  readonly kind: 'CreateFunction';
+  readonly name: ObjectName;
+  readonly temporary: boolean;
+  readonly ifExists: IfExists;
+  readonly parameters: readonly ColumnDefinition[];
+  /** What is not declared follows from the body. */
+  readonly returns?: DataType | { readonly kind: 'table'; readonly columns?: readonly Field[] };
+  /** A query is a scalar `Subquery`, even where the function gives a table. */
+  readonly body: Expression;
+}
+
+/** `PARTITION (a = 1, b)`. */
+export type PartitionSpec = readonly { readonly name: string; readonly value?: Expression }[];
+
+export interface AlterTable {
+  readonly kind: 'AlterTable';
+  readonly name: ObjectName;
+  readonly change:
+    | { readonly kind: 'addColumns'; readonly columns: readonly ColumnDefinition[] }
+    | { readonly kind: 'dropColumns'; readonly names: readonly string[]; readonly ifExists: boolean }
+    /** An attribute that is given as undefined is removed. */
+    | { readonly kind: 'changeColumn'; readonly name: string; readonly attributes: Partial<ColumnDefinition> }
+    | { readonly kind: 'setProperties'; readonly properties: FormatOptions }
+    | { readonly kind: 'unsetProperties'; readonly keys: readonly string[] }
+    /** Also `TRUNCATE TABLE t PARTITION (...)`. */
+    | { readonly kind: 'dropPartitions'; readonly partitions: readonly PartitionSpec[]; readonly ifExists: boolean }
+    /** `ALTER VIEW v AS ...` */
+    | { readonly kind: 'replaceQuery'; readonly query: Plan };
+}
+
+export interface ExecuteImmediate {
+  readonly kind: 'ExecuteImmediate';
+  readonly text: Expression;
+  readonly into?: readonly ObjectName[];
+  readonly using: readonly Expression[];
+}
+
 export interface Insert {
   readonly kind: 'Insert';
   readonly table: ObjectName;
   readonly overwrite: boolean;
-  /** `PARTITION (a = 1, b)`. */
-  readonly partition: readonly { readonly name: string; readonly value?: Expression }[];
+  readonly partition: PartitionSpec;
   readonly columns?: readonly string[];
   readonly byName: boolean;
   readonly query: Plan;
@@ -106,6 +150,8 @@ export type Inspection =
       readonly scope?: 'user' | 'system';
     }
   | { readonly kind: 'ShowColumns'; readonly name: ObjectName }
+  | { readonly kind: 'ShowPartitions'; readonly name: ObjectName; readonly partition: PartitionSpec }
+  | { readonly kind: 'ShowProperties'; readonly name: ObjectName; readonly key?: string }
   | {
       readonly kind: 'DescribeTable';
       readonly name: ObjectName;

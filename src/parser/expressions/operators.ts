@@ -115,7 +115,7 @@ const like = rule((): Production<Predicate> => {
     'a pattern',
     quantified.map(([quantifier, all]) => ({ quantifier, all, escape: undefined })),
     sequence(valueExpression, maybe(escapeCharacter)).map(([one, escape]) => ({
-      quantifier: 'ALL',
+      quantifier: undefined,
       all: [one],
       escape,
     })),
@@ -125,7 +125,15 @@ const like = rule((): Production<Predicate> => {
       (value, span) => {
         const name = keyword === 'LIKE' ? 'like' : 'ilike';
         const tests = all.map((pattern): Expression => ({ kind: 'Like', name, value, pattern, escape, span }));
-        return junction(quantifier === 'ALL' ? 'And' : 'Or', negated ? tests.map((test) => not(test, span)) : tests);
+        const kind = quantifier === 'ALL' ? 'And' : 'Or';
+        const terms = negated ? tests.map((test) => not(test, span)) : tests;
+        const isPlain = all.every((pattern) => pattern.kind === 'Literal' && typeof pattern.value === 'string');
+        if (!quantifier || !isPlain) return junction(quantifier ? kind : 'And', terms);
+        const shownAs = {
+          name: `${negated ? 'not' : ''}like${kind === 'And' ? 'all' : 'any'}`,
+          value: name === 'ilike' ? call('lower', [value], span) : value,
+        };
+        return { kind, terms, shownAs, span };
       },
   );
 });

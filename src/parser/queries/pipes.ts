@@ -6,11 +6,11 @@ import { expression, namedExpression } from '../expressions/operators.js';
 import { choice, list, maybe, type Production, rule, sequence, syntaxError } from '../grammar.js';
 import { opensClause } from '../lookahead.js';
 import { identifier, qualifiedName } from '../names.js';
-import { groupByClause, groupByOf } from './grouping.js';
+import { groupByOf } from './grouping.js';
 import { pivot, unpivot } from './pivots.js';
 import { applyResultClauses, combine, resultClauses, type Step, setStep } from './query.js';
 import { checkPivots, join, sample } from './relations.js';
-import { finishSelect, selectList, whereClause, windowClause } from './select.js';
+import { finishSelect, selectList, windowClause } from './select.js';
 
 const usesGrouping = (item: Expression): boolean =>
   item.kind === 'Alias'
@@ -46,6 +46,11 @@ function assign(assignments: [string[], Expression][], span: Span): Step {
 
 export const pipeOperator = rule((): Production<Step> => {
   const dropped = identifier.map((name, span) => ({ kind: 'Name', parts: [name], span }) as const);
+  const itemsWithoutStar = list(namedExpression).map((items) => {
+    const star = items.find(({ kind }) => kind === 'Star');
+    if (!star) return items;
+    throw new RiffleError('INVALID_USAGE_OF_STAR_OR_REGEX', 'EXTEND and AGGREGATE take no *.', { span: star.span });
+  });
   const oneOrBoth = (first: Production<Step>, second: Production<Step>): Production<Step> =>
     sequence(first, maybe(second)).map((steps, span) => {
       checkPivots(steps, span);
@@ -53,12 +58,12 @@ export const pipeOperator = rule((): Production<Step> => {
     });
   return choice(
     'a pipe operator such as SELECT or WHERE',
-    sequence(selectList, maybe(groupByClause), maybe(windowClause)).map(
-      ([head, groupBy, windows]): Step =>
+    sequence(selectList, maybe(windowClause)).map(
+      ([head, windows]): Step =>
         (child) =>
-          finishSelect(head, { child, groupBy, form: groupBy ? undefined : 'pipe' }, windows),
+          finishSelect(head, { child, form: 'pipe' }, windows),
     ),
-    sequence('EXTEND', list(namedExpression)).map(
+    sequence('EXTEND', itemsWithoutStar).map(
       (added, span): Step =>
         (child) => ({ kind: 'Select', form: 'pipe', items: [STAR, ...added], child, span }),
     ),
@@ -71,14 +76,14 @@ export const pipeOperator = rule((): Production<Step> => {
       (name, span): Step =>
         (child) => ({ kind: 'Aliased', name, child, span }),
     ),
-    sequence(whereClause, maybe(windowClause)).map(([where, windows], span) => {
-      if (!windows) return where;
+    sequence('WHERE', expression, maybe(windowClause)).map(([condition, windows], span): Step => {
+      if (!windows) return (child) => ({ kind: 'Filter', condition, child, piped: true, span });
       const reason = 'A WINDOW clause cannot follow |> WHERE.';
       throw new RiffleError('NOT_ALLOWED_IN_PIPE_OPERATOR_WHERE.WINDOW_CLAUSE', reason, { span });
     }),
     sequence(
       'AGGREGATE',
-      maybe(list(namedExpression).when((token) => !opensClause(token))),
+      maybe(itemsWithoutStar.when((token) => !opensClause(token))),
       maybe(groupByOf(namedExpression)),
     ).map(aggregate),
     oneOrBoth(pivot, unpivot),
@@ -97,7 +102,7 @@ export const pipeOperator = rule((): Production<Step> => {
         const reason = 'Put |> before LIMIT and OFFSET.';
         throw new RiffleError('MULTIPLE_QUERY_RESULT_CLAUSES_WITH_PIPE_OPERATORS', reason, { span });
       }
-      return (child) => applyResultClauses(child, clauses);
+      return (child) => applyResultClauses(child, clauses, true);
     }),
   );
 });

@@ -3,7 +3,7 @@ import { RiffleError, type Span } from '../../core/errors.js';
 import type { CommonTable, Expression, Plan, SortKey, WindowSpec } from '../../logical/syntax/index.js';
 import { ascending, rowItems } from '../expressions/build.js';
 import { expression, sortKeys } from '../expressions/operators.js';
-import { choice, list, many, maybe, oneOf, type Production, parenthesized, rule, sequence } from '../grammar.js';
+import { choice, list, many, maybe, oneOf, type Production, parenthesized, rule, sequence, syntaxError } from '../grammar.js';
 import { isEnding, isName } from '../lookahead.js';
 import { identifier, identifierList, integer } from '../names.js';
 import { pipeOperator } from './pipes.js';
@@ -28,8 +28,9 @@ export const commonTables = rule((): Production<Step> => {
   const recursive = sequence('RECURSIVE').when(({ next }) => isName(next) && next.key !== 'AS');
   return sequence('WITH', maybe(recursive), list(table)).map(([isRecursive, tables], span) => {
     const names = new Set<string>();
-    for (const { name, span } of tables) {
-      if (names.size === names.add(name.toLowerCase()).size) {
+    for (const { name, maxRounds, span } of tables) {
+      if (maxRounds !== undefined && !isRecursive) throw syntaxError('MAX RECURSION LEVEL needs WITH RECURSIVE', span);
+      if (names.size === names.add(name).size) {
         throw new RiffleError('DUPLICATED_CTE_NAMES', `WITH defines \`${name}\` twice.`, { span });
       }
     }
@@ -127,12 +128,12 @@ export const resultClauses = rule(
     }),
 );
 
-export function applyResultClauses(input: Plan, clauses: ResultClauses): Plan {
+export function applyResultClauses(input: Plan, clauses: ResultClauses, piped = false): Plan {
   const { order, cluster, distribute = cluster, sort, windows, limit, offset, span } = clauses;
   let plan = input;
-  if (distribute) plan = { kind: 'Repartition', by: { kind: 'hash', keys: distribute }, child: plan, span };
+  if (distribute) plan = { kind: 'Repartition', by: { kind: 'hash', keys: distribute }, child: plan, piped, span };
   const keys = order ?? sort ?? cluster?.map(ascending);
-  if (keys) plan = { kind: 'Sort', keys, global: Boolean(order), ordinals: true, child: plan, span };
+  if (keys) plan = { kind: 'Sort', keys, global: Boolean(order), ordinals: true, child: plan, piped, span };
   if (windows) plan = { kind: 'WithWindows', windows, child: plan, span };
   if (limit || offset) plan = { kind: 'Limit', limit: limit === true ? undefined : limit, offset, child: plan, span };
   return plan;

@@ -1,4 +1,5 @@
 /** The FROM clause: tables, files, table functions, joins, samples and lateral views. */
+import { STAR } from '../expressions/build.js';
 import { notImplemented, RiffleError, type Span } from '../../core/errors.js';
 import type { FormatOptions } from '../../core/source.js';
 import type { Call, Expression, Join, JoinType, Plan } from '../../logical/syntax/index.js';
@@ -38,13 +39,16 @@ export const tableAlias = rule(
       .map(([, name, columns], span) => ({ name, columns, span })),
 );
 
-/** `(key = 'value', other.key true)`, as after OPTIONS. */
-export const optionList = rule((): Production<FormatOptions> => {
-  const key = choice(
+export const optionKey = rule(() =>
+  choice(
     'an option',
     text,
     qualifiedName.map((parts) => parts.join('.')),
-  );
+  ),
+);
+
+/** `(key = 'value', other.key true)`, as after OPTIONS. */
+export const optionList = rule((): Production<FormatOptions> => {
   const number = sequence(maybe('-'), terminal(Numeral, 'a number')).map(([minus, { image }]) =>
     minus ? `-${image}` : image,
   );
@@ -54,7 +58,7 @@ export const optionList = rule((): Production<FormatOptions> => {
     number,
     oneOf('TRUE', 'FALSE').map((truth) => truth.toLowerCase()),
   );
-  return parenthesized(list(sequence(key, maybe('='), value))).map((entries, span) => {
+  return parenthesized(list(sequence(optionKey, maybe('='), value))).map((entries, span) => {
     const options = Object.fromEntries(entries.map(([name, , setting]) => [name, setting]));
     if (Object.keys(options).length === entries.length) return options;
     throw new RiffleError('DUPLICATE_KEY', 'An option is given twice.', { span });
@@ -110,6 +114,9 @@ const tableCall = rule(
     })),
 );
 
+/** In parentheses, VALUES is a subquery like any other. */
+const opaque = (plan: Plan): Plan => (plan.kind === 'Values' ? { kind: 'Select', items: [STAR], child: plan } : plan);
+
 const relationPrimary = rule((): Production<Plan> => {
   const timeTravel = oneOf(
     'VERSION AS OF',
@@ -123,7 +130,7 @@ const relationPrimary = rule((): Production<Plan> => {
   });
   const source = choice(
     'a table',
-    subquery.at(holdsQuery).map((plan) => ({ plan, hidesNames: true })),
+    subquery.at(holdsQuery).map((plan) => ({ plan: opaque(plan), hidesNames: true })),
     choice(
       'a table',
       parenthesized(relation).map((relation) => relation(undefined)),
@@ -146,7 +153,7 @@ const joinedRelation = rule(() =>
   sequence(maybe(sequence('LATERAL').when(({ next }) => next.key === '(' || isName(next))), relationPrimary).map(
     ([lateral, right], span) => {
       const inner = right.kind === 'Aliased' ? right.child : right;
-      if (lateral && (inner.kind === 'Table' || inner.kind === 'Files' || inner.kind === 'Join')) {
+      if (lateral && ['Table', 'Files', 'Join', 'Values'].includes(inner.kind)) {
         const reason = 'LATERAL can only be followed by a subquery or a table function.';
         throw new RiffleError('INVALID_SQL_SYNTAX.LATERAL_WITHOUT_SUBQUERY_OR_TABLE_VALUED_FUNC', reason, { span });
       }
@@ -180,6 +187,7 @@ function checkJoin({ type, natural, lateral, using, condition, span }: Omit<Join
       { span },
     );
   }
+  if (natural && (type === 'semi' || type === 'anti')) throw syntaxError('a SEMI or ANTI join cannot be NATURAL', span);
   if (lateral && using)
     throw new RiffleError('UNSUPPORTED_FEATURE.LATERAL_JOIN_USING', 'A LATERAL join cannot have USING.', { span });
   if (lateral && type !== 'inner' && type !== 'cross' && type !== 'left') {

@@ -87,7 +87,7 @@ export function finishSelect(
 const ONE_ROW: Plan = { kind: 'Select', items: [] };
 
 /** The clauses after FROM. */
-const selectTail = rule(() =>
+export const selectTail = rule(() =>
   sequence(
     many(lateralView),
     maybe(whereClause),

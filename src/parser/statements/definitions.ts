@@ -1,4 +1,5 @@
-/** CREATE, DROP and ALTER. */
+/** CREATE and DROP. */
+import { functionDefinition, functionKeyword } from './functions.js';
 import { notImplemented, RiffleError, type Span } from '../../core/errors.js';
 import type { FormatName, FormatOptions } from '../../core/source.js';
 import type {
@@ -31,7 +32,7 @@ import { unsupported } from './unsupported.js';
 
 export const databaseKeyword = rule(() => oneOf('DATABASE', 'SCHEMA', 'NAMESPACE'));
 
-const columnDefinition = rule((): Production<ColumnDefinition> => {
+export const columnDefinition = rule((): Production<ColumnDefinition> => {
   const attribute = choice(
     'a column attribute',
     sequence('NOT NULL').map(() => ({ nullable: false })),
@@ -60,12 +61,12 @@ export function splitPath(all: FormatOptions): { path?: string; options: FormatO
   };
 }
 
-function ifExistsOf(replace: unknown, ifNotExists: unknown, span: Span): IfExists {
+export function ifExistsOf(replace: unknown, ifNotExists: unknown, span: Span): IfExists {
   if (replace && ifNotExists) throw syntaxError('OR REPLACE and IF NOT EXISTS exclude each other', span);
   return replace ? 'replace' : ifNotExists ? 'ignore' : 'error';
 }
 
-interface TableClauses extends Partial<Pick<CreateTable, 'format' | 'options' | 'location' | 'comment' | 'like'>> {
+interface TableClauses extends Partial<Pick<CreateTable, 'format' | 'options' | 'location' | 'comment' | 'like' | 'properties'>> {
   readonly partitions?: readonly (string | ColumnDefinition)[];
 }
 
@@ -91,8 +92,8 @@ const tableClause = rule((): Production<TableClauses> => {
     sequence('PARTITIONED BY', parenthesized(list(partition))).map((partitions) => ({ partitions })),
     sequence('LOCATION', text).map((location) => ({ location })),
     sequence('COMMENT', text).map((comment) => ({ comment })),
+    sequence('TBLPROPERTIES', optionList).map((properties) => ({ properties })),
     // These tune Spark's storage and change no result.
-    sequence('TBLPROPERTIES', optionList).map(() => ({})),
     sequence('CLUSTER BY', identifierList).map(() => ({})),
     buckets.map(() => ({})),
     unsupported('ROW FORMAT', 'SKEWED BY', 'STORED BY', 'DEFAULT COLLATION'),
@@ -143,6 +144,10 @@ const viewSource = rule((): Production<Pick<CreateView, 'columns' | 'query'>> =>
     .map(([schema, format, given], span): Plan => {
       if (!FORMATS.includes(format)) throw notImplemented(`The format ${format}`, span);
       const { path, options } = splitPath(given ?? {});
+      if (path === undefined && schema) {
+        const statistics = { rowCount: 0, exact: true, columns: schema.map(() => ({})) };
+        return { kind: 'LocalData', fields: schema, batches: [], statistics, span };
+      }
       if (path === undefined)
         throw new RiffleError('UNABLE_TO_INFER_SCHEMA', "The view needs OPTIONS (path '...').", { span });
       return { kind: 'Files', format: format as FormatName, paths: [path], options, schema, span };
@@ -189,16 +194,13 @@ const databaseDefinition = rule(() => {
 
 const create = rule((): Production<Statement> => {
   const others = unsupported(
-    'FUNCTION',
-    'TEMPORARY FUNCTION',
-    'TEMP FUNCTION',
     'TEMPORARY TABLE',
     'TEMP TABLE',
     'INDEX',
     'MATERIALIZED VIEW',
     'PROCEDURE',
   );
-  const definition = choice('TABLE, VIEW or DATABASE', others, tableDefinition, viewDefinition, databaseDefinition);
+  const definition = choice('TABLE, VIEW or DATABASE', others, functionDefinition, tableDefinition, viewDefinition, databaseDefinition);
   return sequence(oneOf('CREATE OR REPLACE', 'CREATE'), definition).map(([verb, make]) => make(verb !== 'CREATE'));
 });
 
@@ -219,19 +221,12 @@ const drop = rule((): Production<Statement> => {
       sequence(oneOf('TEMPORARY VARIABLE', 'TEMPORARY VAR'), target).map(
         ([, variable]): Statement => ({ kind: 'DropVariable', ...variable }),
       ),
-      unsupported('FUNCTION', 'TEMPORARY FUNCTION', 'INDEX'),
+      sequence(functionKeyword, target).map(
+        ([temporary, routine]): Statement => ({ kind: 'DropFunction', temporary, ...routine }),
+      ),
+      unsupported('INDEX'),
     ),
   );
 });
 
-const rename = rule(
-  (): Production<Statement> =>
-    sequence(oneOf('ALTER TABLE', 'ALTER VIEW'), qualifiedName, maybe('RENAME TO', qualifiedName)).map(
-      ([verb, name, to], span) => {
-        if (!to) throw notImplemented(`${verb}, other than RENAME TO,`, span);
-        return { kind: 'RenameTable', name, to };
-      },
-    ),
-);
-
-export const definition = rule((): Production<Statement> => choice('a statement', create, drop, rename));
+export const definition = rule((): Production<Statement> => choice('a statement', create, drop));

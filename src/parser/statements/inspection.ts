@@ -1,4 +1,6 @@
 /** SHOW and DESCRIBE. */
+import { partitionSpec } from './alter.js';
+import { optionKey } from '../queries/relations.js';
 import { notImplemented } from '../../core/errors.js';
 import type { Statement } from '../../logical/syntax/index.js';
 import { choice, many, maybe, oneOf, type Production, rule, sequence, terminal } from '../grammar.js';
@@ -46,7 +48,13 @@ const show = rule((): Production<Statement> => {
           name: table.length > 1 ? table : [...database, ...table],
         }),
       ),
-      unsupported('CREATE TABLE', 'PARTITIONS', 'TBLPROPERTIES', 'TABLE EXTENDED', 'PROCEDURES'),
+      sequence('PARTITIONS', qualifiedName, maybe(partitionSpec)).map(
+        ([name, partition = []]): Statement => ({ kind: 'ShowPartitions', name, partition }),
+      ),
+      sequence('TBLPROPERTIES', qualifiedName, maybe('(', optionKey, ')')).map(
+        ([name, key]): Statement => ({ kind: 'ShowProperties', name, key }),
+      ),
+      unsupported('CREATE TABLE', 'TABLE EXTENDED', 'PROCEDURES'),
     ),
   );
 });

@@ -1,7 +1,7 @@
 /** Scripts, and the statements that move or keep data. */
 import { notImplemented } from '../../core/errors.js';
-import type { Insert, InsertDirectory, Statement } from '../../logical/syntax/index.js';
-import { expression } from '../expressions/operators.js';
+import type { Insert, InsertDirectory, Plan, Statement } from '../../logical/syntax/index.js';
+import { expression, namedExpression } from '../expressions/operators.js';
 import {
   choice,
   list,
@@ -15,10 +15,12 @@ import {
   syntaxError,
   type Test,
 } from '../grammar.js';
-import { holdsQuery, isEnding, isName, keys } from '../lookahead.js';
+import { holdsQuery, isEnding, isName, keys, opensClause } from '../lookahead.js';
 import { identifier, identifierList, qualifiedName, text, word } from '../names.js';
-import { commonTables, query, queryBody } from '../queries/query.js';
-import { optionList } from '../queries/relations.js';
+import { applyResultClauses, commonTables, query, queryBody, resultClauses } from '../queries/query.js';
+import { alter, partitionSpec } from './alter.js';
+import { selectList, selectTail } from '../queries/select.js';
+import { fromClause, optionList } from '../queries/relations.js';
 import { databaseKeyword, definition, formatName, splitPath } from './definitions.js';
 import { inspection } from './inspection.js';
 import { settingCommand } from './settings.js';
@@ -26,50 +28,76 @@ import { unsupported } from './unsupported.js';
 
 const namesSomething: Test = ({ next }) => isName(next);
 
-const insert = rule((): Production<Insert | InsertDirectory> => {
+type Write = Insert | InsertDirectory;
+
+/** All of an INSERT that comes before its query. */
+const insertTarget = rule((): Production<(query: Plan) => Write> => {
   const directory = sequence(
     oneOf('INSERT OVERWRITE DIRECTORY', 'INSERT OVERWRITE LOCAL DIRECTORY'),
     maybe(text),
     formatName,
     maybe('OPTIONS', optionList),
-    query,
-  ).map(([, written, format, given, query], span): InsertDirectory => {
+  ).map(([, written, format, given], span) => (query: Plan): Write => {
     const { path = written, options } = splitPath(given ?? {});
     if (path === undefined) throw syntaxError('the directory needs a path', span);
     return { kind: 'InsertDirectory', path, format, options, query };
   });
-  const partitionColumn = sequence(identifier, maybe('=', expression)).map(([name, value]) => ({ name, value }));
   const table = sequence(
     'INSERT',
     oneOf('INTO', 'OVERWRITE'),
     maybe(sequence('TABLE').when(namesSomething)),
     qualifiedName,
-    maybe('PARTITION', parenthesized(list(partitionColumn))),
+    maybe(partitionSpec),
     maybe(unsupported('IF NOT EXISTS', 'REPLACE WHERE')),
     maybe(identifierList.when((open) => !holdsQuery(open))),
     maybe('BY NAME'),
+  ).map(([mode, , table, partition = [], , columns, byName]) => (query: Plan): Write => ({
+    kind: 'Insert',
+    table,
+    overwrite: mode === 'OVERWRITE',
+    partition,
+    columns,
+    byName: Boolean(byName),
     query,
-  ).map(
-    ([mode, , table, partition = [], , columns, byName, query]): Insert => ({
-      kind: 'Insert',
-      table,
-      overwrite: mode === 'OVERWRITE',
-      partition,
-      columns,
-      byName: Boolean(byName),
-      query,
-    }),
-  );
+  }));
   return choice('INSERT', directory, table);
+});
+
+const leadsToInsert: Test = (first) => {
+  for (let token = first; token.key !== ';' && token.next !== token; token = (token.partner ?? token).next) {
+    if (token.key === 'INSERT' && opensClause(token)) return true;
+  }
+  return false;
+};
+
+const inserts = rule((): Production<Write[]> => {
+  const branch = sequence(insertTarget, selectList, selectTail, resultClauses);
+  return choice(
+    'INSERT',
+    sequence(insertTarget, query).map(([into, plan]) => [into(plan)]),
+    sequence(fromClause, many(branch))
+      .when(leadsToInsert)
+      .map(([from, branches]) =>
+        branches.map(([into, head, finish, clauses]) => into(applyResultClauses(finish(head, from), clauses))),
+      ),
+  );
 });
 
 const queryOrInsert = rule(
   (): Production<Statement> =>
-    sequence(maybe(commonTables), choice('a query', insert, queryBody)).map(
-      ([tables = (plan) => plan, body]): Statement =>
-        body.kind === 'Insert' || body.kind === 'InsertDirectory'
-          ? { ...body, query: tables(body.query) }
-          : { kind: 'Query', plan: tables(body) },
+    sequence(maybe(commonTables), choice('a query', inserts, queryBody)).map(
+      ([tables = (plan) => plan, body]): Statement => {
+        if (!Array.isArray(body)) return { kind: 'Query', plan: tables(body) };
+        const all = body.map((write) => ({ ...write, query: tables(write.query) }));
+        return all.length === 1 ? all[0] : { kind: 'Inserts', inserts: all };
+      },
+    ),
+);
+
+const executeImmediate = rule(
+  (): Production<Statement> =>
+    sequence('EXECUTE IMMEDIATE', expression, maybe('INTO', list(qualifiedName)), maybe('USING', choice('an expression', parenthesized(list(namedExpression)).when((open) => !holdsQuery(open) && /^;?$/.test(open.partner?.next.key ?? '')), list(namedExpression)))).map(
+      ([text, into, using = []]) => ({ kind: 'ExecuteImmediate', text, into, using }),
     ),
 );
 
@@ -89,8 +117,8 @@ const catalogCommand = rule(
         ([ifExists, name]): Statement => ({ kind: 'Uncache', name, ifExists: Boolean(ifExists) }),
       ),
       sequence('CLEAR CACHE').map((): Statement => ({ kind: 'ClearCache' })),
-      sequence('TRUNCATE', 'TABLE', qualifiedName, maybe(unsupported('PARTITION'))).map(
-        ([name]): Statement => ({ kind: 'Truncate', name }),
+      sequence('TRUNCATE', 'TABLE', qualifiedName, maybe(partitionSpec)).map(
+        ([name, partition]): Statement => partition ? { kind: 'AlterTable', name, change: { kind: 'dropPartitions', partitions: [partition], ifExists: true } } : { kind: 'Truncate', name },
       ),
       sequence('USE', maybe(databaseKeyword.when(namesSomething)), qualifiedName).map(
         ([, name]): Statement => ({ kind: 'Use', name }),
@@ -127,6 +155,8 @@ const statement = rule(
       queryOrInsert,
       explain,
       definition,
+      alter,
+      executeImmediate,
       inspection,
       unsupported('SET CATALOG', 'SET ROLE'),
       settingCommand,
@@ -148,7 +178,6 @@ const statement = rule(
         'ADD',
         'LIST',
         'CALL',
-        'EXECUTE IMMEDIATE',
         'BEGIN',
         'GRANT',
         'REVOKE',

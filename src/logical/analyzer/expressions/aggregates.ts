@@ -112,6 +112,7 @@ export function resolveAggregate(call: Syntax.Call, definition: AggregateFunctio
       `${text()} mixes columns of the subquery with those of the outer query.`,
     );
   }
+  if (scope.clause === 'WHERE' && outer.scope.clause === 'WHERE') requireAggregation(outer.scope, call.name);
   if (!outer.scope.aggregation || (scope.clause !== 'WHERE' && scope.clause !== 'HAVING')) {
     throw unsupportedSubquery(
       'CORRELATED_REFERENCE',

@@ -1,4 +1,5 @@
 /** The arguments of a call: stars, names and lambdas. */
+import { arityOf } from '../../../functions/registry.js';
 import { nearNames, quoteName, RiffleError } from '../../../core/errors.js';
 import type { Argument, FunctionDefinition } from '../../../functions/definition.js';
 import { argumentOf } from '../../evaluate.js';
@@ -58,16 +59,25 @@ function resolveLambda(
 }
 
 /** Puts each `name => value` in its place, and defaults in the places that are skipped. */
-function positionalArguments(
-  { name, args, namedArgs = [] }: Syntax.Call,
-  definition: FunctionDefinition,
-): readonly Syntax.Expression[] {
-  if (namedArgs.length === 0) return args;
+function positionalArguments(call: Syntax.Call, definition: FunctionDefinition): readonly Syntax.Expression[] {
   const { parameters, defaults } = definition;
   const repeats = parameters.some((parameter) => parameter.startsWith('...'));
-  if (repeats || !(defaults || definition.kind === 'generator')) {
-    throw new RiffleError('NAMED_PARAMETERS_NOT_SUPPORTED', `${name} takes its arguments by position only.`);
+  const takesNames = !repeats && (defaults !== undefined || definition.kind === 'generator');
+  if (!call.namedArgs?.length && !(takesNames && call.args.length < arityOf(definition)[0])) return call.args;
+  if (!takesNames) {
+    throw new RiffleError('NAMED_PARAMETERS_NOT_SUPPORTED', `${call.name} takes its arguments by position only.`);
   }
+  return placeArguments(call, parameters, (parameter) => {
+    const fallback = defaults?.[parameter];
+    return fallback && { kind: 'Literal', ...fallback };
+  });
+}
+
+export function placeArguments(
+  { name, args, namedArgs = [] }: Syntax.Call,
+  parameters: readonly string[],
+  defaultOf: (parameter: string) => Syntax.Expression | undefined,
+): Syntax.Expression[] {
   const names = parameters.map((parameter) => parameter.replace('?', ''));
   const placed: (Syntax.Expression | undefined)[] = [...args];
   for (const { name: given, value } of namedArgs) {
@@ -86,8 +96,7 @@ function positionalArguments(
     placed[index] = value;
   }
   return names.flatMap((parameter, index): Syntax.Expression[] => {
-    const fallback = defaults?.[parameter];
-    const value = placed[index] ?? (fallback && { kind: 'Literal', ...fallback });
+    const value = placed[index] ?? defaultOf(parameter);
     if (value) return [value];
     if (index >= placed.length && parameters[index].endsWith('?')) return [];
     throw new RiffleError('REQUIRED_PARAMETER_NOT_FOUND', `${name} needs a value for ${quoteName(parameter)}.`);

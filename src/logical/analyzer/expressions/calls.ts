@@ -1,4 +1,5 @@
 /** Calls of functions of every kind. */
+import { resolveScalarRoutine, routineOf } from './routines.js';
 import { nearNames, notImplemented, quoteName, RiffleError } from '../../../core/errors.js';
 import { STRING } from '../../../core/types.js';
 import type { FunctionDefinition, ScalarFunction } from '../../../functions/definition.js';
@@ -31,7 +32,7 @@ export function requireFunction(
   if (definition?.routine) requirePlaced(definition.routine.functions);
   if (definition) return definition;
   if (isMissingFunction(name)) throw notImplemented(`Spark's function ${name}`, span);
-  const known = [...environment.analysis.catalog.functions.keys(), ...listFunctions().flatMap(({ names }) => names)];
+  const known = [...environment.analysis.catalog.listUserFunctions(), ...listFunctions().flatMap(({ names }) => names)];
   const suggestions = nearNames(name, known);
   throw new RiffleError('UNRESOLVED_ROUTINE', `There is no function named ${quoteName(name)}.`, { span, suggestions });
 }
@@ -50,6 +51,8 @@ export function resolveCall(call: Syntax.Call, scope: Scope): Resolved {
   if (name === 'grouping' || name === 'grouping_id') return resolveGroupingCall(call, scope);
   if (name === 'between' && args.length === 3)
     return resolveBetween({ value: args[0], low: args[1], high: args[2], span }, scope);
+  const routine = routineOf(name, scope.environment);
+  if (routine) return resolveScalarRoutine(call, routine, scope);
   const definition = requireFunction(call, scope.environment);
   if (definition.kind === 'scalar' || definition.kind === 'generator') {
     rejectAggregateSyntax(call);
@@ -57,8 +60,9 @@ export function resolveCall(call: Syntax.Call, scope: Scope): Resolved {
     if (call.over)
       throw new RiffleError('UNSUPPORTED_EXPR_FOR_WINDOW', `${name} is neither an aggregate nor a window function.`);
     if (definition.kind === 'scalar') return resolveScalar(call, definition, scope);
-    const selected = ['a select list', 'a pipe operator', 'the argument of a generator'].includes(scope.clause);
+    const selected = /^(a select list|a pipe operator|the argument)/.test(scope.clause);
     const reason = `${name} makes rows, so it can stand only alone in a select list, in FROM or in LATERAL VIEW.`;
+    if (scope.clause === 'GROUP BY') throw new RiffleError('UNSUPPORTED_EXPR_FOR_OPERATOR', reason);
     throw new RiffleError(`UNSUPPORTED_GENERATOR.${selected ? 'NESTED_IN_EXPRESSIONS' : 'OUTSIDE_SELECT'}`, reason);
   }
   if (call.over) return resolveWindowCall(call, definition, scope);

@@ -1,11 +1,12 @@
 /** Telling whether two expressions compute the same thing. */
-import { typeName } from '../../../core/types.js';
+import { sameType, typeName } from '../../../core/types.js';
 import { valueKey } from '../../../core/values.js';
 import { findFunction } from '../../../functions/registry.js';
 import type { Expression, Subquery } from '../../expression.js';
 import { nextId, operandsOf } from '../../expressions.js';
 
-const COMMUTATIVE = new Set(['+', '*', '=', '<=>', '&', '|', '^']);
+const ASSOCIATIVE = new Set(['+', '*', '&', '|', '^']);
+const COMMUTATIVE = new Set([...ASSOCIATIVE, '=', '<=>']);
 const MIRRORED = new Map([
   ['>', '<'],
   ['>=', '<='],
@@ -23,8 +24,18 @@ export function expressionKey(expression: Expression): string {
   return key;
 }
 
+/** `(a + b) + c` has three. */
+function chainedOperands(expression: Expression): readonly Expression[] {
+  if (expression.kind !== 'Call' || !ASSOCIATIVE.has(expression.name)) return operandsOf(expression);
+  return expression.args.flatMap((arg) =>
+    arg.kind === 'Call' && arg.name === expression.name && sameType(arg.type, expression.type)
+      ? chainedOperands(arg)
+      : [arg],
+  );
+}
+
 function deriveKey(expression: Expression): string {
-  const operands = operandsOf(expression).map(expressionKey);
+  const operands = chainedOperands(expression).map(expressionKey);
   switch (expression.kind) {
     case 'Column':
       return `#${expression.id};`;

@@ -1,6 +1,6 @@
 /** The frame of a window: ROWS or RANGE, and its two bounds. */
 import { RiffleError } from '../../../core/errors.js';
-import { type DataType, isIntegral, isNumeric, sameType } from '../../../core/types.js';
+import { BIGINT, type DataType, isIntegral, isNumeric, sameType } from '../../../core/types.js';
 import { compareValues, type Value } from '../../../core/values.js';
 import { isAnsiInterval, isTimestamp } from '../../../functions/coercion.js';
 import { mismatch, sqlType } from '../../../functions/parameters.js';
@@ -82,7 +82,8 @@ function resolveBound(
   const [{ expression: key, descending }] = orderBy;
   const boundary = apply(
     before === descending ? '+' : '-',
-    [key, literal(evaluateConstant(offset, context), type)],
+    // The frame of the largest INT still has its bounds.
+    [isIntegral(key.type) ? castTo(key, BIGINT) : key, literal(evaluateConstant(offset, context), type)],
     context,
   );
   return { bound: { kind: 'value', boundary, key: castTo(key, boundary.type) }, text, distance: { value, type } };

@@ -1,4 +1,6 @@
 /** Gives an expression its meaning, its type and its generated name. */
+import { paddedAlike } from './padding.js';
+import { spendNode } from '../environment.js';
 import { locate, RiffleError } from '../../../core/errors.js';
 import { datetimeLiteral } from '../../../core/time/literals.js';
 import type { DataType } from '../../../core/types.js';
@@ -22,6 +24,7 @@ import { apply, caseOf, castTo, withoutLimits } from './typing.js';
 
 export function resolveExpression(node: Syntax.Expression, scope: Scope): Resolved {
   try {
+    if (node.kind !== 'Literal') spendNode(scope.environment);
     return dispatch(node, scope);
   } catch (error) {
     throw locate(error, node.span);
@@ -106,14 +109,13 @@ const UNARY_TEXT: Readonly<Record<Syntax.UnaryOperator, (operand: string) => str
   isnotnull: (operand) => `(${operand} IS NOT NULL)`,
 };
 
+const COMPARISONS = new Set(['=', '<=>', '<', '<=', '>', '>=']);
+
 function resolveOperator({ name, args, span }: Syntax.Operator, scope: Scope): Resolved {
   const operands = args.map((arg) => resolveExpression(arg, scope));
-  const expression = apply(
-    name,
-    operands.map((operand) => operand.expression),
-    scope.environment.analysis.context,
-    span,
-  );
+  const { context } = scope.environment.analysis;
+  const values = operands.map((operand) => operand.expression);
+  const expression = apply(name, COMPARISONS.has(name) ? paddedAlike(values, context) : values, context, span);
   const text = (): string => {
     const texts = operands.map((operand) => operand.text());
     if (texts.length === 1) return UNARY_TEXT[name as Syntax.UnaryOperator](texts[0]);

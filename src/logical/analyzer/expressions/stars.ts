@@ -3,13 +3,13 @@ import { RiffleError } from '../../../core/errors.js';
 import type { QueryContext } from '../../../core/settings.js';
 import { sqlType } from '../../../functions/parameters.js';
 import { quotePath } from '../../catalog/index.js';
-import { columnsOf, literal, newColumn } from '../../expressions.js';
+import { columnsOf, newColumn } from '../../expressions.js';
 import type * as Syntax from '../../syntax/index.js';
 import { asExpression, type NamedColumn, type NamedExpression, type Namespace, named } from '../relation.js';
 import { fieldAt, fieldOrdinal } from './extraction.js';
 import { columnsFrom, findColumn, hasQualifier, matchColumn, unresolvedColumn } from './names.js';
 import { at, type Resolved, type Scope } from './scope.js';
-import { apply, caseOf, structure } from './typing.js';
+import { structure } from './typing.js';
 
 export function expandStar(star: Syntax.Star, scope: Scope): Resolved[] {
   const { context } = scope.environment.analysis;
@@ -101,9 +101,6 @@ function exclude(
       );
     }
     const nested = own.map(({ fields }) => ({ position: fieldOrdinal(type, fields[0]), fields: fields.slice(1) }));
-    const rest = structure(exclude(fieldsOf(item, context), nested, context), context);
-    if (!expression.nullable) return [{ name, expression: rest }];
-    const missing = { when: apply('isnull', [expression], context), result: literal(null, rest.type) };
-    return [{ name, expression: caseOf([missing], rest) }];
+    return [{ name, expression: structure(exclude(fieldsOf(item, context), nested, context), context) }];
   });
 }

@@ -1,4 +1,5 @@
 /** Scalar, EXISTS and IN subqueries. */
+import { checkCorrelation, checkPosition } from './portability.js';
 import { RiffleError } from '../../../core/errors.js';
 import { BOOLEAN } from '../../../core/types.js';
 import { mismatch, requireOrderable, sqlType } from '../../../functions/parameters.js';
@@ -15,8 +16,9 @@ import { castTo } from './typing.js';
 /** A query that may use the columns of `scope`, with each use that it makes of them. */
 export function resolveCorrelated(plan: Syntax.Plan, scope: Scope): { relation: Relation; uses: readonly Column[] } {
   const uses: Column[] = [];
-  const environment: Environment = { ...scope.environment, outer: { scope, uses }, broadcast: undefined };
+  const environment: Environment = { ...scope.environment, outer: { scope, uses }, broadcast: undefined, windows: undefined };
   const relation = resolveRelation(plan, environment);
+  checkCorrelation(relation.plan, uses, environment);
   return { relation, uses };
 }
 
@@ -29,7 +31,8 @@ export function resolveSubquery(node: Syntax.Subquery, scope: Scope): Resolved {
     const reason = `A subquery that stands for a value must have one column, not ${width}.`;
     throw new RiffleError('INVALID_SUBQUERY_EXPRESSION.SCALAR_SUBQUERY_RETURN_MORE_THAN_ONE_OUTPUT_COLUMN', reason);
   }
-  checkPlace(form, uses.length > 0, scope);
+  checkPlace(scope);
+  checkPosition(form, uses.length > 0, scope);
   const used = uses.map(({ name }) => name).join(', ');
   if (form === 'in') {
     const left = (): string =>
@@ -52,17 +55,9 @@ export function resolveSubquery(node: Syntax.Subquery, scope: Scope): Resolved {
   return { expression, text: () => `${scalar ? 'scalarsubquery' : 'exists'}(${used})` };
 }
 
-function checkPlace(form: Subquery['form'], correlated: boolean, { clause, lambdaParameters }: Scope): void {
+export function checkPlace({ clause, lambdaParameters }: Scope): void {
   if (lambdaParameters) throw unsupportedSubquery('HIGHER_ORDER_FUNCTION', 'A lambda cannot contain a subquery.');
   if (clause === 'VALUES') throw unsupportedSubquery('SCALAR_SUBQUERY_IN_VALUES', 'VALUES cannot contain a subquery.');
-  if (clause !== 'ORDER BY') return;
-  if (form !== 'scalar')
-    throw unsupportedSubquery('UNSUPPORTED_IN_EXISTS_SUBQUERY', 'ORDER BY cannot contain an IN or EXISTS subquery.');
-  if (correlated)
-    throw unsupportedSubquery(
-      'UNSUPPORTED_CORRELATED_SCALAR_SUBQUERY',
-      'ORDER BY cannot contain a correlated subquery.',
-    );
 }
 
 function membership({ span }: Syntax.Subquery, written: readonly Resolved[], { plan, columns }: Relation): Subquery {

@@ -1,13 +1,14 @@
 /** Building typed expressions, with the casts that their operands need. */
 import type { Span } from '../../../core/errors.js';
 import type { QueryContext } from '../../../core/settings.js';
-import { arrayOf, BOOLEAN, type DataType, mapOf, STRING, sameType, structOf, VOID } from '../../../core/types.js';
+import { arrayOf, BOOLEAN, type DataType, INT, mapOf, STRING, sameType, structOf, VOID } from '../../../core/types.js';
 import { castCanGiveNull } from '../../../functions/cast/index.js';
 import type { Argument, Resolution, ScalarFunction } from '../../../functions/definition.js';
 import { requireCommonType, unexpectedType } from '../../../functions/parameters.js';
-import { argumentOf, scalarFunction } from '../../evaluate.js';
-import type { Case, Expression } from '../../expression.js';
-import { literal } from '../../expressions.js';
+import { argumentOf, isDeterministic, scalarFunction } from '../../evaluate.js';
+import type { Case, Column, Expression } from '../../expression.js';
+import { sizeOf } from '../../trees.js';
+import { literal, newColumn } from '../../expressions.js';
 import { facing, facingEachOther } from './given-dates.js';
 
 export const NULL = literal(null, VOID);
@@ -89,3 +90,17 @@ export function structure(
     context,
   );
 }
+
+/** `use(value)`, with the value computed once however often it is used, by making it the parameter of a lambda. */
+export function withValue(value: Expression, use: (value: Column) => Expression, context: QueryContext): Expression {
+  const parameter = newColumn('value', value.type, true);
+  const body = use(parameter);
+  const lambda: Expression = { kind: 'Lambda', parameters: [parameter], body, type: body.type, nullable: true };
+  const results = apply('transform', [apply('array', [value], context), lambda], context);
+  return apply('get_item', [results, literal(0, INT)], context);
+}
+
+/** Larger than this, an expression is not copied: nested copies would double it at each level. */
+const LARGEST_COPIED = 200;
+
+export const canBeCopied = (value: Expression): boolean => isDeterministic(value) && sizeOf(value) <= LARGEST_COPIED;

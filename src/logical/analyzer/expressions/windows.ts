@@ -1,4 +1,5 @@
 /** Calls with OVER. Each is set aside for a Window node, and a column takes its place in the expression. */
+import { containsType } from '../../../core/types.js';
 import { nearNames, notImplemented, quoteName, RiffleError } from '../../../core/errors.js';
 import type { AggregateFunction, WindowFunction } from '../../../functions/definition.js';
 import { requireOrderable } from '../../../functions/parameters.js';
@@ -12,7 +13,7 @@ import { describeArguments, resolveArguments } from './arguments.js';
 import { rejectAggregateSyntax, unsupportedSyntax } from './calls.js';
 import { resolveFrame } from './frames.js';
 import { resolveExpression } from './resolve.js';
-import { type Clause, listText, type Resolved, type Scope, unsupportedSubquery } from './scope.js';
+import { type Clause, listText, type Resolved, type Scope } from './scope.js';
 import { castArguments } from './typing.js';
 
 const MISPLACED: Partial<Record<Clause, string>> = {
@@ -41,10 +42,9 @@ export function resolveWindowCall(
   definition: AggregateFunction | WindowFunction,
   scope: Scope,
 ): Resolved {
-  const { stages, clause, environment } = scope;
+  const { stages, clause } = scope;
   const spec = specOf(call, scope);
   const inner: Scope = { ...scope, lateral: withoutLateralAliases(scope, 'WINDOW'), lambdaParameters: undefined };
-  const mark = environment.outer?.uses.length;
   const typed =
     definition.kind === 'aggregate'
       ? typeFrameAggregate(call, definition, spec, inner)
@@ -55,10 +55,10 @@ export function resolveWindowCall(
     const reason = `The window function ${call.name} is not allowed in ${clause}. Compute it in a subquery first.`;
     throw new RiffleError(MISPLACED[clause] ?? 'UNSUPPORTED_EXPR_FOR_OPERATOR', reason);
   }
-  if (environment.outer?.uses.length !== mark) {
-    throw unsupportedSubquery('CORRELATED_REFERENCE', 'A window function cannot use the columns of an outer query.');
-  }
   for (const { expression } of sortedBy) requireOrderable('ORDER BY', expression.type);
+  if (partitionBy.some(({ expression }) => containsType(expression.type, ({ kind }) => kind === 'map'))) {
+    throw new RiffleError('EXPRESSION_TYPE_IS_NOT_ORDERABLE', 'A window cannot be partitioned by a MAP.');
+  }
   const orderBy = spec.orderBy.map((key, index) => ({ ...key, expression: sortedBy[index].expression }));
   const frame = resolveFrame(frameOf(definition, spec), orderBy, inner);
   const clauses = [
@@ -138,7 +138,8 @@ function typeWindowFunction(call: Syntax.Call, definition: WindowFunction, scope
   const [name] = definition.names;
   rejectAggregateSyntax(call);
   if (ignoreNulls && !definition.acceptsIgnoreNulls) throw unsupportedSyntax(call.name, 'IGNORE NULLS');
-  const given = resolveArguments(call, definition, scope);
+  // Spark lets the ranks have arguments, and ignores them.
+  const given = resolveArguments(call, definition, scope).filter(() => !name.endsWith('rank'));
   checkArity(definition, given.length, call.name);
   const resolution = definition.resolve(describeArguments(given, scope), context);
   const args = castArguments(

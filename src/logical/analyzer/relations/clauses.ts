@@ -1,4 +1,6 @@
 /** The clauses that keep their input's columns: filters, sorts, limits and repartitioning. */
+import { MAX_INT } from '../../../functions/arguments.js';
+import { canCast } from '../../../functions/coercion.js';
 import { RiffleError } from '../../../core/errors.js';
 import { BOOLEAN } from '../../../core/types.js';
 import { mismatch, requireOrderable, sqlType } from '../../../functions/parameters.js';
@@ -20,7 +22,8 @@ import { Stages } from './stages.js';
 export function resolveCondition(node: Syntax.Expression, scope: Scope): Expression {
   const { expression } = resolveExpression(node, scope);
   const { type } = expression;
-  if (type.kind === 'boolean' || type.kind === 'void') return castTo(expression, BOOLEAN);
+  const fits = scope.clause === 'HAVING' ? canCast(type, BOOLEAN) : type.kind === 'boolean' || type.kind === 'void';
+  if (fits) return castTo(expression, BOOLEAN, node.span);
   const reason = `The condition must be BOOLEAN, not ${sqlType(type)}.`;
   return at(node.span, () => {
     throw scope.clause === 'a join condition'
@@ -48,12 +51,12 @@ function above(
   const sorts = clause === 'ORDER BY';
   const made = make({
     ...scopeOf(input, environment, clause),
-    sources: layers.map((layer) => sourceOf(layer, environment)),
+    sources: [...layers, ...(grouping ? [grouping.namedKeys] : [])].map((layer) => sourceOf(layer, environment)),
     forgiving: sorts && layers.length > 1,
     aggregation: grouping?.aggregation,
     stages: sorts ? stages : undefined,
   });
-  const rewrite = grouping?.rewrite ?? ((expression: Expression): Expression => expression);
+  const rewrite = grouping?.rewriteAfterwards ?? ((expression: Expression): Expression => expression);
   const node = mapExpressions(made, rewrite);
   const used = new Map<number, Column>();
   const note = (expression: Expression): Expression => {
@@ -73,11 +76,16 @@ function above(
   return { ...input, plan: { ...node, child: stages.build(widened, rewrite) } as LogicalPlan };
 }
 
-export function resolveFilter({ condition, child }: Syntax.Filter, environment: Environment): Relation {
+function inputOf({ child, piped }: Syntax.Filter | Syntax.Sort | Syntax.Repartition, environment: Environment): Relation {
   const input = resolveRelation(child, environment);
+  return piped ? { plan: input.plan, columns: input.columns, hidden: input.hidden } : input;
+}
+
+export function resolveFilter(node: Syntax.Filter, environment: Environment): Relation {
+  const input = inputOf(node, environment);
   return above(input, environment, 'WHERE', (scope) => ({
     kind: 'Filter',
-    condition: resolveCondition(condition, scope),
+    condition: resolveCondition(node.condition, scope),
     child: input.plan,
   }));
 }
@@ -102,8 +110,9 @@ function resolveSortKeys(keys: readonly Syntax.SortKey[], ordinals: boolean, sco
   );
 }
 
-export function resolveSort({ keys, global, ordinals, child }: Syntax.Sort, environment: Environment): Relation {
-  const input = resolveRelation(child, environment);
+export function resolveSort(node: Syntax.Sort, environment: Environment): Relation {
+  const { keys, global, ordinals } = node;
+  const input = inputOf(node, environment);
   return above(input, environment, 'ORDER BY', (scope) => ({
     kind: 'Sort',
     keys: resolveSortKeys(keys, ordinals, scope),
@@ -112,14 +121,15 @@ export function resolveSort({ keys, global, ordinals, child }: Syntax.Sort, envi
   }));
 }
 
-export function resolveRepartition({ by, count, child }: Syntax.Repartition, environment: Environment): Relation {
+export function resolveRepartition(written: Syntax.Repartition, environment: Environment): Relation {
+  const { by, count } = written;
   if (count !== undefined && !(Number.isInteger(count) && count > 0)) {
     throw new RiffleError(
       'INVALID_PARAMETER_VALUE.PARTITION_COUNT',
       `A partition count must be a positive whole number, not ${count}.`,
     );
   }
-  const input = resolveRelation(child, environment);
+  const input = inputOf(written, environment);
   return above(input, environment, 'this place', (scope) => {
     const node = { kind: 'Repartition', count, child: input.plan } as const;
     if (by.kind === 'range') return { ...node, by: { kind: 'range', keys: resolveSortKeys(by.keys, false, scope) } };
@@ -150,6 +160,9 @@ export function resolveLimit(node: Syntax.Limit, environment: Environment): Rela
   if (!node.limit && !node.offset) return input;
   const limit = node.limit && rowCount('LIMIT', node.limit, input, environment);
   const offset = node.offset ? rowCount('OFFSET', node.offset, input, environment) : 0;
+  if ((limit ?? 0) + offset > MAX_INT) {
+    throw new RiffleError('SUM_OF_LIMIT_AND_OFFSET_EXCEEDS_MAX_INT', `LIMIT and OFFSET add up to more than ${MAX_INT}.`);
+  }
   return { ...input, plan: { kind: 'Limit', limit, offset, child: input.plan } };
 }
 

@@ -8,21 +8,31 @@ import type * as Syntax from '../../syntax/index.js';
 import { expressionsOf } from '../../trees.js';
 import type { Analysis, CommonTableReader, Environment, SharedTable } from '../environment.js';
 import { at } from '../expressions/scope.js';
-import { exactPlan, type Relation, relationOf } from '../relation.js';
+import { exactPlan, type NamedColumn, projectRelation, type Relation, relationOf, withRepeatsOf } from '../relation.js';
 import { resolveRecursive } from './recursion.js';
 import { resolveRelation } from './resolve.js';
 import { scanOf } from './values.js';
 
-export function renameColumns(relation: Relation, names: readonly string[] | undefined, owner: string): Relation {
+export function renameColumns(
+  relation: Relation,
+  names: readonly string[] | undefined,
+  owner: string,
+  code = 'ASSIGNMENT_ARITY_MISMATCH',
+): Relation {
   if (!names) return relation;
   const { plan, columns } = relation;
   if (names.length !== columns.length) {
-    throw new RiffleError(
-      'ASSIGNMENT_ARITY_MISMATCH',
-      `${owner} has ${columns.length} columns, but ${names.length} are named.`,
-    );
+    throw new RiffleError(code, `${owner} has ${columns.length} columns, but ${names.length} are named.`);
   }
-  return { plan, columns: columns.map((entry, index) => ({ ...entry, name: names[index] })) };
+  // A scan takes the names itself, so that plans show them, and not `col1` and a projection.
+  if (plan.kind === 'LocalRelation' && plan.output.length === names.length) {
+    const output = columns.map(({ column }, at) => ({ ...column, name: names[at] }));
+    if (output.every(({ id }, at) => id === plan.output[at].id)) return relationOf({ ...plan, output });
+  }
+  return projectRelation(
+    plan,
+    columns.map(({ column }, at) => ({ name: names[at], expression: column })),
+  );
 }
 
 export const withCommonTable = (environment: Environment, name: string, read: CommonTableReader): Environment => ({
@@ -41,7 +51,7 @@ function readsRecursion(plan: LogicalPlan, own: readonly number[] = []): boolean
 
 class CommonTable {
   private shared?: SharedTable;
-  private checked = false;
+  private columns?: readonly NamedColumn[];
 
   constructor(
     private readonly node: Syntax.CommonTable,
@@ -54,12 +64,13 @@ class CommonTable {
     if (!this.shared) return own as Relation;
     const { id, name, definition } = this.shared;
     this.shared.used = true;
-    return relationOf({ kind: 'CteReference', id, name, ...scanOf(outputOf(definition)) });
+    const reference = relationOf({ kind: 'CteReference', id, name, ...scanOf(outputOf(definition)) });
+    return withRepeatsOf(this.columns ?? [], reference);
   };
 
   /** One that is never read must still be valid. */
   check(): void {
-    if (!this.checked) this.resolve();
+    if (!this.columns) this.resolve();
   }
 
   private resolve(): Relation {
@@ -68,13 +79,13 @@ class CommonTable {
       if (this.recursive) return resolveRecursive(node, environment);
       return renameColumns(resolveRelation(node.plan, environment), node.columns, quoteName(node.name));
     });
-    this.checked = true;
+    this.columns = relation.columns;
     const definition = exactPlan(relation);
     if (freeColumnsOf(definition).size === 0 && !readsRecursion(definition)) {
       this.shared = { id: nextId(), name: node.name, definition, used: false };
       environment.analysis.shared.push(this.shared);
     }
-    return relationOf(definition);
+    return withRepeatsOf(relation.columns, relationOf(definition));
   }
 }
 

@@ -1,4 +1,5 @@
 /** Functions that make rows: in a select list, in LATERAL VIEW and in FROM. */
+import { resolveTableRoutine, routineOf } from '../expressions/routines.js';
 import { nearNames, quoteName, RiffleError } from '../../../core/errors.js';
 import { BIGINT } from '../../../core/types.js';
 import { canCastImplicitly } from '../../../functions/coercion.js';
@@ -71,6 +72,8 @@ export function resolveLateralView(
 
 export function resolveTableFunction({ call }: Syntax.TableFunction, environment: Environment): Relation {
   const scope = scopeOf({ columns: [] }, environment, 'this place');
+  const routine = routineOf(call.name, environment);
+  if (routine) return resolveTableRoutine(call, routine, scope);
   if (call.name === 'range') return relationOf(resolveRange(call, scope));
   if (generatorOf(call, environment)) return relationOf({ ...resolveGenerator(call, [], scope), child: ONE_ROW });
   const known = listFunctions().flatMap(({ kind, names }) => (kind === 'generator' ? names : []));

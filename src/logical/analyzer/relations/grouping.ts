@@ -11,7 +11,7 @@ import { mapCall, outputIds } from '../../trees.js';
 import { type Aggregation, type GroupingCall, needsGroupingSets } from '../expressions/aggregates.js';
 import { expressionKey } from '../expressions/equivalence.js';
 import { apply, castTo } from '../expressions/typing.js';
-import { define, type NamedExpression } from '../relation.js';
+import { define, type NamedExpression, type Namespace, named } from '../relation.js';
 import { rebind, rebindPlan } from './rebind.js';
 
 const MOST_GROUPING_COLUMNS = 64;
@@ -78,12 +78,27 @@ export class Grouping {
     };
   };
 
+  /** The same for HAVING and ORDER BY, where such a column is simply not there. */
+  readonly rewriteAfterwards = (expression: Expression): Expression => {
+    try {
+      return this.rewrite(expression);
+    } catch (error) {
+      if (!(error instanceof RiffleError) || !error.code.startsWith('MISSING_')) throw error;
+      throw new RiffleError('UNRESOLVED_COLUMN.WITH_SUGGESTION', error.reason);
+    }
+  };
+
+  /** With grouping sets, a key can be reached by its generated name. */
+  get namedKeys(): Namespace {
+    return { columns: this.sets ? this.keys.map(({ column }) => named(column)) : [] };
+  }
+
   private rewriteColumn(column: Column): Expression {
     const call = this.aggregation.groupingCalls.get(column.id);
     if (call) return this.groupingValue(call);
     if (!this.inputIds.has(column.id)) return column;
     const name = quoteName(column.name);
-    if (this.keys.length === 0) {
+    if (this.keys.length === 0 && !this.sets) {
       throw new RiffleError(
         'MISSING_GROUP_BY',
         `The query aggregates all its rows, so ${name} must be in an aggregate or in a GROUP BY.`,

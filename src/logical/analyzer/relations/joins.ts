@@ -6,7 +6,8 @@ import type { Join, LogicalPlan } from '../../plan.js';
 import { outputOf } from '../../plans.js';
 import type * as Syntax from '../../syntax/index.js';
 import type { Environment } from '../environment.js';
-import { matchColumn } from '../expressions/names.js';
+import { paddedAlike } from '../expressions/padding.js';
+import { checkJoin } from '../expressions/portability.js';
 import { scopeOf } from '../expressions/scope.js';
 import { resolveCorrelated } from '../expressions/subqueries.js';
 import { apply } from '../expressions/typing.js';
@@ -35,6 +36,7 @@ export function resolveJoin(node: Syntax.Join, environment: Environment): Relati
     hidden: [...(left.hidden ?? []), ...(right.hidden ?? [])],
   };
   const condition = node.condition && resolveCondition(node.condition, scopeOf(both, environment, 'a join condition'));
+  checkJoin({ ...sides, condition }, node.lateral === true, environment);
   const plan = asGenerate({ ...sides, condition });
   const current = currentColumns(plan);
   return { plan, columns: current(both.columns), hidden: current(both.hidden) };
@@ -69,8 +71,9 @@ function sharedNames(left: Relation, right: Relation): string[] {
 }
 
 function usingColumn(name: string, { columns }: Relation, side: string): NamedColumn {
-  const match = matchColumn({ kind: 'Name', parts: [name] }, { columns });
-  if (match) return match.entry;
+  // Of several columns of that name, Spark takes the first.
+  const found = columns.find((entry) => sameName(entry.name, name));
+  if (found) return found;
   const suggestions = nearNames(
     name,
     columns.map((entry) => entry.name),
@@ -92,7 +95,7 @@ function joinUsing(
   const { context } = environment.analysis;
   const leftKeys = names.map((name) => usingColumn(name, left, 'left'));
   const rightKeys = names.map((name) => usingColumn(name, right, 'right'));
-  const equalities = names.map((_, at): Expression => apply('=', [leftKeys[at].column, rightKeys[at].column], context));
+  const equalities = names.map((_, at): Expression => apply('=', paddedAlike([leftKeys[at].column, rightKeys[at].column], context), context));
   const join: Join = { ...sides, condition: names.length > 0 ? and(equalities) : undefined };
   const current = currentColumns(join);
   const [lefts, rights] = [current(leftKeys), current(rightKeys)];

@@ -71,14 +71,7 @@ export function resolveRecursive(table: Syntax.CommonTable, outside: Environment
 
   const id = nextId();
   const fields = anchor.columns.map(({ name, column }) => ({ name, type: column.type, nullable: true }));
-  let reads = 0;
-  const step = resolvePart(body.children[starts.length], (span) => {
-    if (++reads > 1)
-      throw new RiffleError('INVALID_RECURSIVE_REFERENCE.NUMBER', 'A recursive CTE may read itself only once.', {
-        span,
-      });
-    return relationOf({ kind: 'WorkingTable', id, ...scanOf(fields) });
-  });
+  const step = resolvePart(body.children[starts.length], () => relationOf({ kind: 'WorkingTable', id, ...scanOf(fields) }));
   checkPlace(step.plan, id);
   const operands = [anchor, step].map(operandOf);
   const types = commonTypes('UNION', operands);
@@ -103,11 +96,11 @@ function checkPlace(plan: LogicalPlan, id: number): void {
   const reads = (node: LogicalPlan): boolean =>
     somePlan(node, (inner) => inner.kind === 'WorkingTable' && inner.id === id);
   const barred: LogicalPlan[] = [];
-  if (plan.kind === 'Aggregate' && plan.aggregates.length > 0) barred.push(plan.child);
+  if (plan.kind === 'Window' || (plan.kind === 'Aggregate' && plan.aggregates.length > 0)) barred.push(plan.child);
   if (plan.kind === 'Join' && plan.type !== 'inner' && plan.type !== 'right') barred.push(plan.right);
   if (plan.kind === 'Join' && (plan.type === 'right' || plan.type === 'full')) barred.push(plan.left);
   if (barred.some(reads)) {
-    const reason = 'A recursive CTE cannot read itself under an aggregate, or on the optional side of a join.';
+    const reason = 'A recursive CTE cannot read itself under an aggregate or a window function, or on the optional side of a join.';
     throw new RiffleError('INVALID_RECURSIVE_REFERENCE.PLACE', reason);
   }
   for (const child of childrenOf(plan)) checkPlace(child, id);

@@ -2,7 +2,7 @@
 
 import { locate, quoteName } from '../../../core/errors.js';
 import type * as Syntax from '../../syntax/index.js';
-import type { Environment } from '../environment.js';
+import { type Environment, spendNode } from '../environment.js';
 import { type Relation, relationOf } from '../relation.js';
 import { resolveFilter, resolveLimit, resolveRepartition, resolveSample, resolveSort } from './clauses.js';
 import {
@@ -77,6 +77,7 @@ export function resolveRelation(node: Syntax.Plan, outside: Environment): Relati
   const lookup = outside.analysis.catalog.pins.get(node) ?? outside.lookup;
   const environment = { ...outside, lookup, depth: outside.depth + 1 };
   try {
+    spendNode(environment);
     const relation = throughCache(node, environment, (inner) => resolve(node, inner));
     noteFrame(node, relation, environment);
     return relation;
@@ -85,20 +86,15 @@ export function resolveRelation(node: Syntax.Plan, outside: Environment): Relati
   }
 }
 
+const WRONG_NAME_COUNT: Partial<Record<Syntax.Plan['kind'], string>> = {
+  Values: 'INVALID_INLINE_TABLE.NUM_COLUMNS_MISMATCH',
+  TableFunction: 'NUM_TABLE_VALUE_ALIASES_MISMATCH',
+};
+
 function resolveAliased({ name, columns, child }: Syntax.Aliased, environment: Environment): Relation {
   // A hint names what FROM lists, not what lies within a subquery there.
   const input = resolveRelation(child, child.kind === 'Table' ? environment : { ...environment, broadcast: undefined });
-  const renamed = renameColumns(input, columns, name === undefined ? 'The frame' : quoteName(name));
-  return qualify(
-    child.kind === 'Values' ? withNamedScan(renamed) : renamed,
-    name === undefined ? [] : [name],
-    environment,
-  );
-}
-
-/** Plans then show the names that VALUES was given, not `col1` and a projection. */
-function withNamedScan(relation: Relation): Relation {
-  const { plan, columns } = relation;
-  if (plan.kind !== 'LocalRelation' || plan.output.some(({ id }, at) => id !== columns[at]?.column.id)) return relation;
-  return relationOf({ ...plan, output: columns.map(({ name, column }) => ({ ...column, name })) });
+  const owner = name === undefined ? 'The frame' : quoteName(name);
+  const renamed = renameColumns(input, columns, owner, child.span && WRONG_NAME_COUNT[child.kind]);
+  return qualify(renamed, name === undefined ? [] : [name], environment);
 }

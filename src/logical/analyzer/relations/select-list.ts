@@ -14,6 +14,8 @@ export interface Item {
   readonly name: string;
   readonly qualifier?: readonly string[];
   readonly aliased: boolean;
+  /** Whether it uses an earlier item by its alias. */
+  readonly usesAlias: boolean;
   readonly span?: Syntax.Node['span'];
   /** As written. */
   readonly written: Expression;
@@ -29,8 +31,13 @@ export class SelectList {
     private readonly scope: Scope,
     private readonly stages: Stages,
   ) {
-    const lateral = this.aliases('AMBIGUOUS_LATERAL_COLUMN_ALIAS', (item) => this.share(item));
+    let usesAlias = false;
+    const lateral = this.aliases('AMBIGUOUS_LATERAL_COLUMN_ALIAS', (item) => {
+      usesAlias = true;
+      return this.share(item);
+    });
     for (const node of nodes) {
+      usesAlias = false;
       for (const resolved of this.resolveItem(node, { ...scope, stages, lateral })) {
         const { expression, qualifier } = resolved;
         const aliased = node.kind === 'Alias';
@@ -38,6 +45,7 @@ export class SelectList {
           name: nameOf(resolved),
           qualifier,
           aliased,
+          usesAlias,
           span: node.span,
           written: expression,
           expression,
@@ -51,19 +59,19 @@ export class SelectList {
     return item.expression;
   }
 
-  /** Finds the items so far by their aliases. */
-  aliases(ambiguity: string, use: (item: Item) => Expression): NameSource {
+  /** Finds the items so far by their aliases. Without a code for `ambiguity`, the first of several is taken. */
+  aliases(ambiguity: string | undefined, use: (item: Item) => Expression): NameSource {
     return (name) => {
       const [first, ...fields] = name.parts;
       const found = this.items.filter((item) => (item.aliased || !item.qualifier) && sameName(item.name, first));
       if (found.length === 0) return undefined;
-      if (found.length > 1) {
+      if (found.length > 1 && ambiguity) {
         throw new RiffleError(ambiguity, `${found.length} items of the select list are named ${quoteName(first)}.`, {
           span: name.span,
         });
       }
-      const base = { expression: use(found[0]), name: first, text: () => `lateralAliasReference(${first})` };
-      return withFields(base, fields, name, this.scope.environment);
+      const text = (): string => `lateralAliasReference(${name.parts.at(-1)})`;
+      return { ...withFields({ expression: use(found[0]), name: first, text }, fields, name, this.scope.environment), text };
     };
   }
 

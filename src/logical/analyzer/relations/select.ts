@@ -1,5 +1,7 @@
 /** A select list with its GROUP BY, HAVING and DISTINCT. */
-import { RiffleError } from '../../../core/errors.js';
+import { checkAggregatedItem } from '../expressions/portability.js';
+import { columnsUsedBy } from '../../free-columns.js';
+import { quoteName, RiffleError } from '../../../core/errors.js';
 import { containsType } from '../../../core/types.js';
 import type { Expression } from '../../expression.js';
 import { columnsOf, someExpression } from '../../expressions.js';
@@ -22,7 +24,8 @@ import { withTimeWindow } from './time-windows.js';
 import { ONE_ROW } from './values.js';
 
 export function resolveSelect(node: Syntax.Select, environment: Environment): Relation {
-  const input = node.child ? resolveRelation(node.child, environment) : { plan: ONE_ROW, columns: [] };
+  const below = node.form === 'pipe' ? { ...environment, windows: undefined } : environment;
+  const input = node.child ? resolveRelation(node.child, below) : { plan: ONE_ROW, columns: [] };
   const selected = new Selection(...withTimeWindow(node, input, environment), environment).relation();
   return node.distinct ? distinct(selected) : selected;
 }
@@ -58,6 +61,7 @@ class Selection {
         beneath: input,
       };
     }
+    if (node.form === 'aggregate' && node.groupBy?.ordinals) this.checkPipedItems();
     const keys = node.groupBy ? this.resolveKeys(node.groupBy) : [];
     const grouping = new Grouping(
       input.plan,
@@ -66,11 +70,9 @@ class Selection {
       node.groupBy?.sets,
       this.scope.environment.analysis.context,
     );
+    for (const { span, written } of list.items) at(span, () => checkAggregatedItem(grouping.rewrite(written), this.scope.environment));
     const having = node.having && this.resolveHaving(node.having, grouping);
-    const items = list.items.map((item) => ({
-      ...item,
-      expression: at(item.span, () => grouping.rewrite(item.expression)),
-    }));
+    const items = list.items.map((item) => ({ ...item, expression: grouping.rewrite(item.expression) }));
     const leading =
       node.form === 'aggregate' ? keys.map((key) => ({ ...key, expression: grouping.rewrite(key.expression) })) : [];
     const plan = stages.build(grouping.plan(), grouping.rewrite, having);
@@ -80,13 +82,26 @@ class Selection {
   private readonly aggregates = (expression: Expression): boolean =>
     someExpression(expression, (part) => part.kind === 'Column' && this.aggregation.owns(part));
 
+  /** `|> AGGREGATE` gives its keys by itself, so each item must aggregate. */
+  private checkPipedItems(): void {
+    for (const { name, written, span } of this.list.items) {
+      if (this.stages.dependencies(written).has('Window')) {
+        const reason = 'AGGREGATE takes no window function. Compute it with |> EXTEND.';
+        throw new RiffleError('UNSUPPORTED_FEATURE.PIPE_OPERATOR_AGGREGATE_UNSUPPORTED_CASE', reason, { span });
+      }
+      if (this.aggregates(written)) continue;
+      const reason = `${quoteName(name)} holds no aggregate. AGGREGATE gives the keys of its GROUP BY by itself.`;
+      throw new RiffleError('PIPE_OPERATOR_AGGREGATE_EXPRESSION_CONTAINS_NO_AGGREGATE_FUNCTION', reason, { span });
+    }
+  }
+
   private resolveKeys({ keys, ordinals, sets }: Syntax.GroupBy): NamedExpression[] {
     const [first] = keys;
     const visible = this.node.form !== 'aggregate';
     const named = (name: Syntax.Name): boolean =>
       matchColumn(name, this.input) !== undefined || this.list.items.some((item) => sameName(item.name, 'all'));
     if (visible && !sets && keys.length === 1 && isAll(first) && !named(first)) return this.allKeys();
-    const aliases = this.list.aliases('AMBIGUOUS_COLUMN_REFERENCE', (item) => this.asKey(item, 'GROUP_BY_AGGREGATE'));
+    const aliases = this.list.aliases(undefined, (item) => this.asKey(item, 'GROUP_BY_AGGREGATE'));
     const scope: Scope = {
       ...scopeOf(this.input, this.scope.environment, 'GROUP BY'),
       lateral: visible ? aliases : undefined,
@@ -107,6 +122,9 @@ class Selection {
 
   private keyAt(position: number): NamedExpression {
     const piped = this.node.form === 'aggregate';
+    if (!piped && this.node.items.some(({ kind }) => kind === 'Star')) {
+      throw new RiffleError('STAR_GROUP_BY_POS', 'GROUP BY cannot count positions in a select list that has *.');
+    }
     const count = piped ? this.input.columns.length : this.list.items.length;
     if (position < 1 || position > count) {
       throw new RiffleError('GROUP_BY_POS_OUT_OF_RANGE', `GROUP BY ${position} is not between 1 and ${count}.`);
@@ -116,10 +134,10 @@ class Selection {
     return { name: item.name, expression: this.asKey(item, 'GROUP_BY_POS_AGGREGATE') };
   }
 
-  private asKey({ name, written }: Item, code: string): Expression {
+  private asKey({ name, written, usesAlias }: Item, code: string): Expression {
     if (this.aggregates(written)) throw new RiffleError(code, `GROUP BY cannot use the aggregate ${name}.`);
     const needs = this.stages.dependencies(written);
-    if (needs.size === 0) return groupable(written);
+    if (needs.size === 0 && !usesAlias) return groupable(written);
     if (needs.has('Window') || needs.has('Generate')) {
       throw new RiffleError(
         'UNSUPPORTED_EXPR_FOR_OPERATOR',
@@ -134,17 +152,18 @@ class Selection {
 
   private allKeys(): NamedExpression[] {
     const { items } = this.list;
-    const plain = items.filter(
-      ({ written }) => !this.aggregates(written) && this.stages.dependencies(written).size === 0,
-    );
+    const plain = items.filter(({ written }) => {
+      const needs = this.stages.dependencies(written);
+      return !this.aggregates(written) && !needs.has('Window') && !needs.has('Generate');
+    });
     const ids = outputIds(this.input.plan);
-    if (plain.length === 0 && items.some(({ written }) => [...columnsOf(written).keys()].some((id) => ids.has(id)))) {
+    if (plain.length === 0 && items.some(({ written }) => [...columnsUsedBy(written).keys()].some((id) => ids.has(id)))) {
       throw new RiffleError(
         'UNRESOLVED_ALL_IN_GROUP_BY',
         'GROUP BY ALL finds no item without an aggregate. List the keys.',
       );
     }
-    return plain.map(({ name, written }) => ({ name, expression: groupable(written) }));
+    return plain.map((item) => ({ name: item.name, expression: this.asKey(item, 'GROUP_BY_AGGREGATE') }));
   }
 
   /** A grouped column comes before an alias of the same name. */
@@ -152,12 +171,14 @@ class Selection {
     const { input } = this.aggregation;
     const grouped: NameSource = (name) => {
       const found = quietly(() => input(name));
-      return found && grouping.isKey(found.expression) ? found : undefined;
+      const isGrouped = (expression: Expression): boolean =>
+        grouping.isKey(expression) || [...columnsOf(expression).values()].every((column) => grouping.isKey(column));
+      return found && isGrouped(found.expression) ? found : undefined;
     };
     const aliases = this.list.aliases('AMBIGUOUS_REFERENCE', (item) => this.list.share(item));
     const scope: Scope = { ...this.scope, clause: 'HAVING', sources: [grouped, aliases, input] };
     const resolved = resolveCondition(condition, scope);
-    return at(condition.span, () => grouping.rewrite(resolved));
+    return at(condition.span, () => grouping.rewriteAfterwards(resolved));
   }
 }
 

@@ -1,7 +1,6 @@
 /** UNION, INTERSECT, EXCEPT and DISTINCT. */
 import { quoteName, RiffleError } from '../../../core/errors.js';
 import { containsType, type DataType } from '../../../core/types.js';
-import { commonType } from '../../../functions/coercion.js';
 import { sqlType } from '../../../functions/parameters.js';
 import type { AggregateCall, Column } from '../../expression.js';
 import { newColumn, passThrough } from '../../expressions.js';
@@ -10,14 +9,17 @@ import { outputOf } from '../../plans.js';
 import type * as Syntax from '../../syntax/index.js';
 import type { Environment } from '../environment.js';
 import { requireColumn } from '../expressions/names.js';
+import { membershipType } from '../expressions/predicates.js';
 import { castTo, NULL } from '../expressions/typing.js';
 import {
   asExpression,
   type NamedExpression,
   positionalPlan,
   type Relation,
-  relationOf,
   sameName,
+  named,
+  withCharLength,
+  withRepeatsOf,
 } from '../relation.js';
 import { resolveRelation } from './resolve.js';
 
@@ -86,7 +88,7 @@ export function commonTypes(operation: string, operands: readonly Operand[]): Da
   }
   return operands[0].items.map(({ name }, at) => {
     const types = operands.map(({ items }) => items[at].expression.type);
-    const type = commonType(types);
+    const type = membershipType(types);
     if (type) return type;
     const reason = `Column ${at + 1} of ${operation}, ${quoteName(name)}, mixes ${[...new Set(types.map(sqlType))].join(' and ')}.`;
     throw new RiffleError('INCOMPATIBLE_COLUMN_TYPE', reason);
@@ -122,23 +124,23 @@ export function resolveUnion(node: Syntax.Union, environment: Environment): Rela
   const operands = node.byName ? alignByName(inputs, node.byName.allowMissing) : inputs.map(operandOf);
   const types = commonTypes('UNION', operands);
   const children = operands.map((operand) => castOperand(operand, types));
-  const output = operands[0].items.map(({ name }, at) =>
-    newColumn(
-      name,
-      types[at],
-      children.some((child) => outputOf(child)[at].nullable),
-    ),
-  );
-  return relationOf({ kind: 'Union', output, children, zipped: node.zipped });
+  const columns = outputOf(children[0]).map(({ name, charLength }, at) => {
+    const nullable = children.some((child) => outputOf(child)[at].nullable);
+    return named(withCharLength(newColumn(name, types[at], nullable), charLength), operands[0].items[at].qualifier);
+  });
+  const output = columns.map(({ column }) => column);
+  return withRepeatsOf(inputs[0].columns, { plan: { kind: 'Union', output, children, zipped: node.zipped }, columns });
 }
 
 export function resolveSetOperation(
   { operator, all, ...node }: Syntax.SetOperation,
   environment: Environment,
 ): Relation {
-  const operands = [node.left, node.right].map((side) => operandOf(resolveRelation(side, environment)));
+  const inputs = [node.left, node.right].map((side) => resolveRelation(side, environment));
+  const operands = inputs.map(operandOf);
   const types = commonTypes(operator.toUpperCase(), operands);
   const [left, right] = operands.map((operand) => castOperand(operand, types));
   rejectMaps(outputOf(left), operator.toUpperCase());
-  return relationOf({ kind: 'SetOperation', operator, all, left, right });
+  const columns = outputOf(left).map((column, at) => named(column, operands[0].items[at].qualifier));
+  return withRepeatsOf(inputs[0].columns, { plan: { kind: 'SetOperation', operator, all, left, right }, columns });
 }

@@ -2,11 +2,11 @@
 import { quoteName, RiffleError } from '../../../core/errors.js';
 import type { FormatName } from '../../../core/source.js';
 import type { CacheContent, CacheKey } from '../../catalog/caches.js';
-import { type CatalogObject, quotePath } from '../../catalog/index.js';
+import { type CatalogObject, quotePath, type View } from '../../catalog/index.js';
 import { outputOf } from '../../plans.js';
 import type * as Syntax from '../../syntax/index.js';
 import { type Analysis, type Environment, rootEnvironment } from '../environment.js';
-import { named, type Relation, relationOf } from '../relation.js';
+import { named, type Relation, relationOf, sameName } from '../relation.js';
 import { completePlan, renameColumns } from './common-tables.js';
 import { resolveRelation } from './resolve.js';
 import { localRelation, scanOf } from './values.js';
@@ -58,6 +58,16 @@ export function resolveTable({ name, options = {}, span }: Syntax.Table, environ
   return resolveFiles({ kind: 'Files', format, paths: [name[1]], options, span }, environment);
 }
 
+function asSelected(relation: Relation, { selected }: View, owner: string): Relation {
+  if (!selected || selected.length === relation.columns.length) return relation;
+  const columns = selected.map((name) => {
+    const found = relation.columns.find((entry) => sameName(entry.name, name));
+    if (found) return found;
+    throw new RiffleError('INCOMPATIBLE_VIEW_SCHEMA_CHANGE', `The query of ${owner} has lost ${quoteName(name)}.`);
+  });
+  return { plan: relation.plan, columns };
+}
+
 function resolveObject(object: CatalogObject, name: readonly string[], environment: Environment): Relation {
   if (object.kind === 'view') {
     const { analysis, depth, views } = environment;
@@ -67,7 +77,8 @@ function resolveObject(object: CatalogObject, name: readonly string[], environme
       views: [...views, object],
       lookup: { database: object.database },
     };
-    return renameColumns(resolveRelation(object.plan, inside), object.columns, quoteName(name[name.length - 1]));
+    const owner = quoteName(name[name.length - 1]);
+    return renameColumns(asSelected(resolveRelation(object.plan, inside), object, owner), object.columns, owner);
   }
   const { storage, columns } = object;
   return storage.kind === 'Files'

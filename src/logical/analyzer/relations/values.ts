@@ -15,11 +15,16 @@ import type { Environment } from '../environment.js';
 import { resolveExpression } from '../expressions/resolve.js';
 import { scopeOf } from '../expressions/scope.js';
 import { castTo, withoutLimits } from '../expressions/typing.js';
-import { type Relation, relationOf } from '../relation.js';
+import { type Relation, relationOf, withCharLength } from '../relation.js';
 
 /** Fresh columns for all of a table's fields. */
-export const scanOf = (fields: readonly Field[]): { output: Column[]; ordinals: number[] } => ({
-  output: fields.map(({ name, type, nullable }) => newColumn(name, withoutLimits(type), nullable)),
+export const scanOf = (fields: readonly (Field & Pick<Column, 'charLength'>)[]): { output: Column[]; ordinals: number[] } => ({
+  output: fields.map(({ name, type, nullable, charLength }) =>
+    withCharLength(
+      newColumn(name, withoutLimits(type), nullable),
+      type.kind === 'string' && type.limit?.padded ? type.limit.length : charLength,
+    ),
+  ),
   ordinals: fields.map((_, ordinal) => ordinal),
 });
 
@@ -61,8 +66,15 @@ export function resolveValues({ rows }: Syntax.Values, environment: Environment)
     return { name: `col${ordinal + 1}`, type, nullable: cells.some((row) => row[ordinal].nullable) };
   });
   const types = fields.map(({ type }) => type);
-  const values = cells.map((row) =>
-    row.map((cell, at) => evaluateConstant(castTo(cell, types[at]), environment.analysis.context)),
+  const values = cells.map((row, index) =>
+    row.map((cell, at) => {
+      try {
+        return evaluateConstant(castTo(cell, types[at]), environment.analysis.context);
+      } catch (error) {
+        if (!(error instanceof RiffleError) || error.code === 'NOT_IMPLEMENTED') throw error;
+        throw invalid('FAILED_SQL_EXPRESSION_EVALUATION', error.reason, rows[index][at]);
+      }
+    }),
   );
   const batches = [batchOf(types, values)];
   return relationOf(localRelation(fields, batches, statisticsOf(types, batches)));

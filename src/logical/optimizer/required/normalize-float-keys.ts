@@ -8,8 +8,9 @@ import { overRenewedChild } from '../tools/copy.js';
 import { isCall, isEquality } from '../tools/terms.js';
 
 /**
- * Arrays, maps and structs are grouped, joined, sorted and partitioned as bytes, in which -0.0 differs from 0.0.
- * So a key of such a type goes through `normalize_floats`. It runs last, after every rule that makes keys.
+ * Arrays, maps and structs are grouped, joined, sorted and partitioned as bytes, in which -0.0 differs from 0.0
+ * and the order of a map's entries counts. So a key of such a type goes through `normalize_floats`.
+ * It runs last, after every rule that makes keys.
  *   Aggregate keys=[points]   =>   Aggregate keys=[normalize_floats(points) AS points]
  */
 export const normalizeFloatKeys = defineRule(
@@ -19,7 +20,7 @@ export const normalizeFloatKeys = defineRule(
 );
 
 const needsIt = (key: Expression): boolean =>
-  !isFloating(key.type) && containsType(key.type, isFloating) && !isCall(key, 'normalize_floats');
+  !isFloating(key.type) && containsType(key.type, (type) => isFloating(type) || type.kind === 'map') && !isCall(key, 'normalize_floats');
 
 const normalized = (key: Expression): Expression => (needsIt(key) ? call('normalize_floats', [key], key.type) : key);
 

@@ -1,10 +1,9 @@
 import { isDeterministic } from '../../evaluate.js';
 import type { LogicalPlan, Sort } from '../../plan.js';
-import { mapChildren } from '../../plans.js';
+import { mapChildren, mostRows } from '../../plans.js';
 import { expressionsOf, revised } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { aggregateFunction } from '../tools/build.js';
-import { mostRows } from '../tools/properties.js';
 import { keyOf } from '../tools/terms.js';
 
 /**

@@ -1,10 +1,9 @@
 import { isDeterministic } from '../../evaluate.js';
 import type { Limit, LogicalPlan } from '../../plan.js';
-import { mapChildren } from '../../plans.js';
+import { mapChildren, mostRows } from '../../plans.js';
 import { revised, transformDown } from '../../trees.js';
 import { defineRule } from '../executor.js';
 import { limit } from '../tools/build.js';
-import { mostRows } from '../tools/properties.js';
 
 /** A limit gathers its rows in one task, so a copy further down pays only if it is small. */
 const LARGEST_COPIED = 10_000;

@@ -36,7 +36,7 @@ import {
 } from '../tools/build.js';
 import { renew } from '../tools/copy.js';
 import { hasExactlyOneRow, matchesAtMostOnce } from '../tools/properties.js';
-import { isCall, mayFail } from '../tools/terms.js';
+import { isCall, isValue, mayFail } from '../tools/terms.js';
 import { type Decorrelated, decorrelate, planMayFail } from './decorrelate.js';
 import type { Outer } from './outer.js';
 
@@ -44,6 +44,24 @@ type Guard = readonly Expression[];
 
 export const hasSubquery = (expression: Expression): boolean =>
   someExpression(expression, ({ kind }) => kind === 'Subquery');
+
+/**
+ * Spark answers IN and NOT IN over a subquery with a join that either finds a match or does not. So where the standard
+ * gives NULL, they are false. `asCondition` says that this cannot show.
+ */
+export function withTwoValuedIn(expression: Expression, asCondition: boolean, negated = false): Expression {
+  if (!hasSubquery(expression)) return expression;
+  if (expression.kind === 'Subquery' && expression.form === 'in') {
+    if (asCondition || isValue(expression.values[0], null)) return expression;
+    return negated ? not(isTrue(not(expression))) : isTrue(expression);
+  }
+  const comparesWith = (truth: boolean): boolean => isCall(expression, '=') && isValue(expression.args[1], truth);
+  const negates = isCall(expression, 'not') || comparesWith(false);
+  const isLogical = negates || comparesWith(true) || expression.kind === 'And' || expression.kind === 'Or';
+  return mapOperands(expression, (operand) =>
+    withTwoValuedIn(operand, isLogical && asCondition, isLogical && negated !== negates),
+  );
+}
 
 /** `asCondition` says that NULL and false come to the same. */
 export function replaceSubqueries(
@@ -66,6 +84,9 @@ export function replaceSubqueries(
     case 'Case':
       return replaceInCase(outer, expression, guard);
     case 'Call':
+      if (isCall(expression, '<=>') && isValue(expression.args[1], true)) {
+        return mapOperands(expression, (operand) => replaceSubqueries(outer, operand, guard, true));
+      }
       if (scalarFunction(expression.name).lazy) return replaceInLazyCall(outer, expression, guard);
       return mapOperands(expression, (operand) => replaceSubqueries(outer, operand, guard));
     default:

@@ -10,7 +10,7 @@ import { defineRule } from '../executor.js';
 import { setOperationAsJoin } from '../required/set-operations.js';
 import { conditionOf, define, filter, isTrue, join, not, project, select } from '../tools/build.js';
 import { renew } from '../tools/copy.js';
-import { applyTerm, hasSubquery, joinKeepingOuter, replaceSubqueries } from './attach.js';
+import { applyTerm, hasSubquery, joinKeepingOuter, replaceSubqueries, withTwoValuedIn } from './attach.js';
 import { decorrelate } from './decorrelate.js';
 import { Outer } from './outer.js';
 
@@ -33,7 +33,7 @@ function rewriteNode(original: LogicalPlan, context: QueryContext): LogicalPlan 
       node.kind === 'SetOperation' ? setOperationAsJoin(node) : rewriteNode(node, context),
     );
   const node = mapExpressions(original, (expression) =>
-    transformExpression(expression, (part) =>
+    transformExpression(original.kind === 'Join' ? expression : withTwoValuedIn(expression, original.kind === 'Filter'), (part) =>
       part.kind === 'Subquery' ? { ...part, plan: flatten(part.plan) } : part,
     ),
   );

@@ -5,30 +5,9 @@ import type { Expression } from '../../expression.js';
 import { conjunctsOf } from '../../expressions.js';
 import type { Join, LogicalPlan } from '../../plan.js';
 import { expressionsOf, outputIds, somePlan } from '../../trees.js';
+import { mostRows } from '../../plans.js';
 import { aggregateFunction } from './build.js';
 import { sidesOf } from './terms.js';
-
-export function mostRows(plan: LogicalPlan): number {
-  switch (plan.kind) {
-    case 'LocalRelation':
-      return plan.statistics.exact ? plan.statistics.rowCount : Infinity;
-    case 'Aggregate':
-      return plan.keys.length === 0 ? 1 : mostRows(plan.child);
-    case 'Limit':
-      return Math.min(plan.limit ?? Infinity, mostRows(plan.child));
-    case 'Union':
-      return plan.children.reduce((sum, child) => sum + mostRows(child), 0);
-    case 'Join':
-      if (plan.type === 'inner') return mostRows(plan.left) * mostRows(plan.right) || 0;
-      return plan.type === 'left' || plan.type === 'right' || plan.type === 'full' ? Infinity : mostRows(plan.left);
-    case 'Expand':
-    case 'Generate':
-    case 'MapPartitions':
-      return Infinity;
-    default:
-      return 'child' in plan ? mostRows(plan.child) : Infinity;
-  }
-}
 
 export function hasExactlyOneRow(plan: LogicalPlan): boolean {
   if (plan.kind === 'Project' || plan.kind === 'With') return hasExactlyOneRow(plan.child);
