@@ -123,7 +123,9 @@ export class SqlParser extends EmbeddedActionsParser {
     if (/^['"`]$/.test(token.key)) return syntaxError(`this ${token.key} is never closed`, span);
     const hyphenated = token.key === '-' && this.hyphenatedName();
     if (hyphenated) {
-      return new RiffleError('INVALID_IDENTIFIER', `A name with a hyphen must be in backticks: \`${hyphenated}\`.`, { span });
+      return new RiffleError('INVALID_IDENTIFIER', `A name with a hyphen must be in backticks: \`${hyphenated}\`.`, {
+        span,
+      });
     }
     const place = token.tokenType === End ? 'the end of the text' : `'${token.image.slice(0, 40)}'`;
     const reason = `Syntax error at ${place}${expected ? `: expected ${expected}` : ''}.`;

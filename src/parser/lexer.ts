@@ -74,9 +74,9 @@ export const Numeral = define(
 export const Word = define('Word', /\w(?:\w|(?!\s)[\u0080-\uffff])*|[\u0080-\uffff](?:\w|(?!\s)[\u0080-\uffff])*/);
 export const QuotedName = define('QuotedName', /`[^`]*(?:``[^`]*)*`/);
 /** Any other character is a symbol too, since SET takes free text. `>>` is two, as it also ends `ARRAY<ARRAY<INT>>`. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: they must reach the parser to be reported
 export const Punctuation = define(
   'Punctuation',
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: they must reach the parser to be reported
   /<=>|<>|<=|<<|>=|[!=]=|![<>]|=>|->|\|[|>]|::|\/\*\+|\*\/(?!\*)|[\x00-\x7f]/,
 );
 export const End = createToken({ name: 'End', pattern: Lexer.NA });

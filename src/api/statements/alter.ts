@@ -41,7 +41,11 @@ function alterView(name: Syntax.ObjectName, query: Syntax.Plan, host: StatementH
   return createView({ kind: 'CreateView', name: own, scope, ifExists: 'replace', query }, host);
 }
 
-async function changed(table: Table, change: Exclude<Change, { kind: 'replaceQuery' }>, host: StatementHost): Promise<Table> {
+async function changed(
+  table: Table,
+  change: Exclude<Change, { kind: 'replaceQuery' }>,
+  host: StatementHost,
+): Promise<Table> {
   const kept = table.columns.map((column): Successor => ({ column, was: column }));
   switch (change.kind) {
     case 'setProperties':
@@ -58,8 +62,14 @@ async function changed(table: Table, change: Exclude<Change, { kind: 'replaceQue
     }
     case 'dropColumns': {
       const isThere = (name: string): boolean => table.columns.some((column) => sameName(column.name, name));
-      const dropped = change.names.filter((name) => !change.ifExists || isThere(name)).map((name) => columnNamed(name, table));
-      return withColumns(table, kept.filter(({ column }) => !dropped.includes(column)), host);
+      const dropped = change.names
+        .filter((name) => !change.ifExists || isThere(name))
+        .map((name) => columnNamed(name, table));
+      return withColumns(
+        table,
+        kept.filter(({ column }) => !dropped.includes(column)),
+        host,
+      );
     }
     case 'changeColumn': {
       const was = columnNamed(change.name, table);
@@ -77,16 +87,28 @@ async function withColumns(table: Table, successors: readonly Successor[], host:
   const columns = successors.map(({ column }) => column);
   checkNames(columns.map(({ name }) => name));
   await checkDefaults(columns, host);
-  const partitionBy = successors.flatMap(({ column, was }) => (was && table.partitionBy.includes(was.name) ? [column.name] : []));
+  const partitionBy = successors.flatMap(({ column, was }) =>
+    was && table.partitionBy.includes(was.name) ? [column.name] : [],
+  );
   if (partitionBy.length < table.partitionBy.length || partitionBy.length === columns.length) {
     const reason = 'A table must keep its partition columns and at least one other.';
     throw new RiffleError('UNSUPPORTED_FEATURE.TABLE_OPERATION', reason);
   }
   const { storage } = table;
   if (storage.kind !== 'Files') {
-    const items = successors.map(({ column, was }) => castOf(was ? nameOf(was.name) : (column.default ?? NULL), column.type));
+    const items = successors.map(({ column, was }) =>
+      castOf(was ? nameOf(was.name) : (column.default ?? NULL), column.type),
+    );
     const { batches } = await host.collect({ kind: 'Select', items, child: scanOfTable(table) });
-    return { ...table, columns, partitionBy, storage: storedRows(columns, batches.map((batch) => constrain(batch, columns))) };
+    return {
+      ...table,
+      columns,
+      partitionBy,
+      storage: storedRows(
+        columns,
+        batches.map((batch) => constrain(batch, columns)),
+      ),
+    };
   }
   const fitsFiles = ({ column, was }: Successor): boolean =>
     was ? was.name === column.name && was.type === column.type : !column.default;

@@ -13,10 +13,10 @@ import {
   type Table,
 } from '../../logical/catalog/index.js';
 import type * as Syntax from '../../logical/syntax/index.js';
+import { checkDefaults, checkNames } from './columns.js';
 import type { StatementHost } from './host.js';
 import { requireTable, storeRows } from './insert.js';
 import { storedRows } from './stored-rows.js';
-import { checkDefaults, checkNames } from './columns.js';
 
 export function databaseName(name: Syntax.ObjectName): string {
   const parts = name.map((part) => part.toLowerCase());
@@ -65,7 +65,8 @@ export async function createTable(statement: Syntax.CreateTable, host: Statement
   const original = like && catalog.require(like).object;
   const copied = original?.kind === 'table' ? original : undefined;
   const partitionBy = copied?.partitionBy ?? statement.partitionBy;
-  const declared = statement.columns ?? copied?.columns ?? (await host.settledSchema(model as Syntax.Plan)).map(nullable);
+  const declared =
+    statement.columns ?? copied?.columns ?? (await host.settledSchema(model as Syntax.Plan)).map(nullable);
   checkNames(declared.map((column) => column.name));
   await checkDefaults(declared, host);
   const partitions = partitionBy.map((part) => {
@@ -123,7 +124,13 @@ export async function createView(
     );
   }
   checkNames(columns ?? fields.map((field) => field.name));
-  catalog.put(slot, { kind: 'view', plan: query, columns, selected: query.kind === 'Files' ? undefined : fields.map((field) => field.name), database: catalog.currentDatabase });
+  catalog.put(slot, {
+    kind: 'view',
+    plan: query,
+    columns,
+    selected: query.kind === 'Files' ? undefined : fields.map((field) => field.name),
+    database: catalog.currentDatabase,
+  });
   if (!replaced) return;
   // A view that now reads itself must not take the place of one that works.
   await host.schema({ kind: 'Table', name: slot.path }).catch((error) => {

@@ -14,7 +14,11 @@ const MOST_NESTING = 16;
 const parameterName = (item: Syntax.Expression): string | undefined =>
   item.kind === 'Alias' ? item.names[0] : item.kind === 'Name' ? item.parts.at(-1) : undefined;
 
-function parseWith(sql: string, values: readonly Syntax.Literal[], using: readonly Syntax.Expression[]): Syntax.Statement {
+function parseWith(
+  sql: string,
+  values: readonly Syntax.Literal[],
+  using: readonly Syntax.Expression[],
+): Syntax.Statement {
   const names = using.map(parameterName);
   const byPosition = tokenize(sql).some(({ key }) => key === '?');
   try {

@@ -1,14 +1,15 @@
 /** Runs statements. */
-import { alterTable } from './alter.js';
-import { executeImmediate } from './immediate.js';
-import { createFunction, dropFunction } from './routines.js';
+
 import { locate } from '../../core/errors.js';
 import type * as Syntax from '../../logical/syntax/index.js';
+import { alterTable } from './alter.js';
 import { cacheTable, changeCatalog, createTable, createView } from './definitions.js';
 import type { StatementHost } from './host.js';
+import { executeImmediate } from './immediate.js';
 import { insert, insertDirectory } from './insert.js';
 import { explain, inspect } from './inspection.js';
 import { NO_ROWS } from './reports.js';
+import { createFunction, dropFunction } from './routines.js';
 import { changeSetting, changeVariables } from './settings.js';
 
 export { Configuration } from './configuration.js';

@@ -84,9 +84,16 @@ export async function storeRows(
   if (storage.kind === 'Files') {
     const namesPartition = mode === 'overwrite' && fixed.size > 0;
     if (namesPartition && !isDynamic) await requireOneFolder(table, fixed, query, host);
-    const options = isDynamic || namesPartition ? { ...storage.options, partitionOverwriteMode: 'dynamic' } : storage.options;
+    const options =
+      isDynamic || namesPartition ? { ...storage.options, partitionOverwriteMode: 'dynamic' } : storage.options;
     const rows = columns.some(isConstrained) ? localData(columns, await compute()) : plan;
-    return host.write(rows, { format: storage.format ?? 'parquet', path: storage.paths[0], mode, partitionBy, options });
+    return host.write(rows, {
+      format: storage.format ?? 'parquet',
+      path: storage.paths[0],
+      mode,
+      partitionBy,
+      options,
+    });
   }
   const added = await compute();
   // Read after the query, since another insert may have finished meanwhile.
@@ -99,7 +106,12 @@ export async function storeRows(
 }
 
 /** Files are replaced by the folders that get rows. That is all that was asked only for one folder that gets some. */
-async function requireOneFolder(table: Table, fixed: FixedValues, query: Syntax.Plan, host: StatementHost): Promise<void> {
+async function requireOneFolder(
+  table: Table,
+  fixed: FixedValues,
+  query: Syntax.Plan,
+  host: StatementHost,
+): Promise<void> {
   const first: Syntax.Plan = { kind: 'Limit', limit: { kind: 'Literal', type: INT, value: 1 }, child: query };
   if (fixed.size === table.partitionBy.length && totalRows((await host.collect(first)).batches) > 0) return;
   throw notImplemented('Emptying partitions of a table with a location');

@@ -1,9 +1,8 @@
 /** EXPLAIN, SHOW and DESCRIBE. */
-import { sqlType } from '../../functions/parameters.js';
-import { requireTable } from './insert.js';
-import { showPartitions } from './partitions.js';
+
 import { notImplemented, RiffleError } from '../../core/errors.js';
 import { typeName } from '../../core/types.js';
+import { sqlType } from '../../functions/parameters.js';
 import { findFunction, listFunctions } from '../../functions/registry.js';
 import { sameName } from '../../logical/analyzer/relation.js';
 import {
@@ -11,14 +10,16 @@ import {
   type Catalog,
   type CatalogObject,
   type FoundObject,
-  type Table,
   GLOBAL_TEMP_DATABASE,
   quotePath,
+  type Table,
 } from '../../logical/catalog/index.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import { type ExplainMode, explainQuery } from '../explain/index.js';
 import { databaseName, noDatabase } from './definitions.js';
 import type { StatementHost } from './host.js';
+import { requireTable } from './insert.js';
+import { showPartitions } from './partitions.js';
 import { report } from './reports.js';
 
 export async function explain(statement: Syntax.Statement, mode: string, host: StatementHost): Promise<Syntax.Plan> {
@@ -93,7 +94,13 @@ function describeTable(
     rows.length > 0 ? [...headings, ...rows] : [];
   return report(DESCRIPTION, [
     ...describe(columns),
-    ...section([['# Partition Information', '', ''], ['# col_name', 'data_type', 'comment']], describe(partitions)),
+    ...section(
+      [
+        ['# Partition Information', '', ''],
+        ['# col_name', 'data_type', 'comment'],
+      ],
+      describe(partitions),
+    ),
     ...section([BLANK, ['# Detailed Table Information', '', '']], extended && found ? details(found.path, table) : []),
     ...section([BLANK, ['# Column Default Values', '', '']], defaults),
   ]);
@@ -103,7 +110,15 @@ function details(path: readonly string[], table: Table | undefined): string[][] 
   if (path[0] !== CATALOG_NAME || path.length < 3) return [];
   const location = table?.storage.kind === 'Files' ? table.storage.paths[0] : undefined;
   const type = !table ? 'VIEW' : location ? 'EXTERNAL' : 'MANAGED';
-  const facts = { Catalog: path[0], Database: path[1], Table: path[2], Type: type, Provider: table?.format, Comment: table?.comment, Location: location };
+  const facts = {
+    Catalog: path[0],
+    Database: path[1],
+    Table: path[2],
+    Type: type,
+    Provider: table?.format,
+    Comment: table?.comment,
+    Location: location,
+  };
   return Object.entries(facts).flatMap(([name, value]) => (value === undefined ? [] : [[name, value, '']]));
 }
 
@@ -128,7 +143,8 @@ function describeColumn(path: Syntax.ObjectName, columns: readonly Syntax.Column
 
 function describeFunction(name: string, extended: boolean, catalog: Catalog): Syntax.Plan {
   const lower = name.toLowerCase();
-  const routine = catalog.routines.get(lower) ?? catalog.routines.get(catalog.databaseSlot(lower.split('.'))?.path.join('.') ?? '');
+  const routine =
+    catalog.routines.get(lower) ?? catalog.routines.get(catalog.databaseSlot(lower.split('.'))?.path.join('.') ?? '');
   if (routine) {
     const input = routine.parameters.map((parameter) => `${parameter.name} ${sqlType(parameter.type)}`).join(', ');
     const type = routine.returns?.kind === 'table' ? 'TABLE' : 'SCALAR';

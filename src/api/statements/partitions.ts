@@ -70,7 +70,11 @@ export async function listPartitions(table: Table, fixed: FixedValues, host: Sta
     .sort();
 }
 
-export async function showPartitions(table: Table, spec: Syntax.PartitionSpec, host: StatementHost): Promise<Syntax.Plan> {
+export async function showPartitions(
+  table: Table,
+  spec: Syntax.PartitionSpec,
+  host: StatementHost,
+): Promise<Syntax.Plan> {
   const names = await listPartitions(table, fixedValues(spec, table), host);
   return report(
     ['partition'],

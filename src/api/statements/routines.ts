@@ -24,7 +24,10 @@ export async function createFunction(statement: Syntax.CreateFunction, host: Sta
     if (ifExists === 'ignore') return;
     throw new RiffleError('ROUTINE_ALREADY_EXISTS', `The function ${quotePath(name)} exists already. Add OR REPLACE.`);
   }
-  checkNames(parameters.map((parameter) => parameter.name), 'DUPLICATE_ROUTINE_PARAMETER_NAMES');
+  checkNames(
+    parameters.map((parameter) => parameter.name),
+    'DUPLICATE_ROUTINE_PARAMETER_NAMES',
+  );
   if (parameters.some((parameter, at) => !parameter.default && parameters[at - 1]?.default)) {
     const reason = 'The parameters with a default must come last.';
     throw new RiffleError('USER_DEFINED_FUNCTIONS.NOT_A_VALID_DEFAULT_PARAMETER_POSITION', reason);
@@ -33,7 +36,8 @@ export async function createFunction(statement: Syntax.CreateFunction, host: Sta
   catalog.routines.set(key, { path, parameters, returns, body, database: catalog.currentDatabase });
   // A trial call finds the mistakes in the body, a call of the function itself among them.
   const call: Syntax.Call = { kind: 'Call', name: key, args: parameters.map(({ type }) => castOf(NULL, type)) };
-  const trial: Syntax.Plan = returns?.kind === 'table' ? { kind: 'TableFunction', call } : { kind: 'Select', items: [call] };
+  const trial: Syntax.Plan =
+    returns?.kind === 'table' ? { kind: 'TableFunction', call } : { kind: 'Select', items: [call] };
   await host.schema(trial).catch((error) => {
     if (replaced) catalog.routines.set(key, replaced);
     else catalog.routines.delete(key);

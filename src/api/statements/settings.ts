@@ -1,16 +1,16 @@
 /** SET, RESET and session variables. */
 import { rowsOf } from '../../core/batch.js';
 import { RiffleError } from '../../core/errors.js';
-import { castOf, isDefaultKeyword, NULL, nameOf } from './syntax.js';
-import { checkNames } from './columns.js';
 import { quotePath } from '../../logical/catalog/index.js';
 import type { Literal } from '../../logical/expression.js';
 import { literal } from '../../logical/expressions.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import { systemTimeZone } from '../session-options.js';
+import { checkNames } from './columns.js';
 import type { Configuration } from './configuration.js';
 import type { StatementHost } from './host.js';
 import { NO_ROWS, report } from './reports.js';
+import { castOf, isDefaultKeyword, NULL, nameOf } from './syntax.js';
 
 export function changeSetting(command: Syntax.SettingCommand, configuration: Configuration): Syntax.Plan {
   if (command.kind === 'Reset') {
@@ -46,10 +46,7 @@ export async function changeVariables(command: Syntax.VariableCommand, host: Sta
     const { name, replace, type } = command;
     if (variables.has(keyOf(name)) && !replace)
       throw new RiffleError('VARIABLE_ALREADY_EXISTS', `The variable ${quotePath(name)} exists already.`);
-    const [value] = await onlyRow(
-      { kind: 'Select', items: [castOf(command.default ?? NULL, type)] },
-      host,
-    );
+    const [value] = await onlyRow({ kind: 'Select', items: [castOf(command.default ?? NULL, type)] }, host);
     variables.set(keyOf(name), { value, default: command.default });
   } else {
     const { names } = command;
@@ -62,7 +59,8 @@ export async function changeVariables(command: Syntax.VariableCommand, host: Sta
     const orDefault = (item: Syntax.Expression, at: number): Syntax.Expression =>
       isDefaultKeyword(item) ? (old[at]?.default ?? NULL) : item;
     const written = command.query;
-    const query = written.kind === 'Select' && !written.child ? { ...written, items: written.items.map(orDefault) } : written;
+    const query =
+      written.kind === 'Select' && !written.child ? { ...written, items: written.items.map(orDefault) } : written;
     const columns = names.map((_, at) => `c${at}`);
     const items = columns.map((column, at) => castOf(nameOf(column), old[at].value.type));
     const values = await onlyRow({ kind: 'Select', items, child: { kind: 'Aliased', columns, child: query } }, host);

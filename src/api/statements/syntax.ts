@@ -6,7 +6,11 @@ export const NULL: Syntax.Literal = { kind: 'Literal', type: VOID, value: null }
 
 export const nameOf = (...parts: string[]): Syntax.Name => ({ kind: 'Name', parts });
 
-export const aliasOf = (child: Syntax.Expression, name: string): Syntax.Alias => ({ kind: 'Alias', child, names: [name] });
+export const aliasOf = (child: Syntax.Expression, name: string): Syntax.Alias => ({
+  kind: 'Alias',
+  child,
+  names: [name],
+});
 
 export const castOf = (child: Syntax.Expression, type: DataType | undefined): Syntax.Expression =>
   type ? { kind: 'Cast', child, type, lenient: false } : child;

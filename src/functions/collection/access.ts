@@ -133,7 +133,10 @@ export const accessFunctions = [
     parameters: ['value'],
     summary: 'Turns -0.0 into 0.0 and sorts maps by key, at any depth, so that equal keys have equal bytes.',
     signatures: [{ args: [ANY], returns: firstType }],
-    implement: ({ returns }) => containsType(returns, ({ kind }) => kind === 'map') ? (value: Value) => withSortedMaps(normalizeFloats(value), returns) : normalizeFloats,
+    implement: ({ returns }) =>
+      containsType(returns, ({ kind }) => kind === 'map')
+        ? (value: Value) => withSortedMaps(normalizeFloats(value), returns)
+        : normalizeFloats,
   }),
   defineScalar({
     names: ['get'],

@@ -1,6 +1,7 @@
 /** What a name in FROM can stand for. */
-import type { FormatOptions } from '../../core/source.js';
+
 import type { Batch } from '../../core/batch.js';
+import type { FormatOptions } from '../../core/source.js';
 import type { TableStatistics } from '../../core/statistics.js';
 import type * as Syntax from '../syntax/index.js';
 

@@ -49,7 +49,7 @@ export const BATCHES: readonly Batch[] = [
     rules: [replaceSetOperations, rewriteSubqueries, gatherDefinitions, limitRecursion],
   },
   { name: 'Simplify', repeats: true, rules: SIMPLIFY },
-  { name: 'Share', rules: [shareSubplans, pruneColumns, inlineDefinitions] },
+  { name: 'Share', rules: [shareSubplans, pruneColumns, linkDefinitions, inlineDefinitions] },
   { name: 'Lower aggregates', required: true, rules: [rewriteDistinctAggregates] },
   { name: 'Simplify again', repeats: true, rules: [...SIMPLIFY, readStructFields, pruneColumns] },
   { name: 'Order joins', rules: [inferFilters, reorderJoins] },

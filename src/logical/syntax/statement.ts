@@ -12,7 +12,12 @@ export type Statement = { readonly span?: Span } & (
   | CreateTable
   | CreateView
   | CreateFunction
-  | { readonly kind: 'DropFunction'; readonly name: ObjectName; readonly temporary: boolean; readonly ifExists: boolean }
+  | {
+      readonly kind: 'DropFunction';
+      readonly name: ObjectName;
+      readonly temporary: boolean;
+      readonly ifExists: boolean;
+    }
   | AlterTable
   | Insert
   /** `FROM t INSERT ... INSERT ...` */

@@ -114,17 +114,19 @@ const like = rule((): Production<Predicate> => {
   const patterns = choice(
     'a pattern',
     quantified.map(([quantifier, all]) => ({ quantifier, all, escape: undefined })),
-    sequence(valueExpression, maybe(escapeCharacter)).map(([one, escape]) => ({
+    sequence(valueExpression, maybe(escapeCharacter)).map(([one, escapeWith]) => ({
       quantifier: undefined,
       all: [one],
-      escape,
+      escape: escapeWith,
     })),
   );
   return sequence(maybe('NOT'), oneOf('LIKE', 'ILIKE'), patterns).map(
-    ([negated, keyword, { quantifier, all, escape }]) =>
+    ([negated, keyword, { quantifier, all, escape: escapeWith }]) =>
       (value, span) => {
         const name = keyword === 'LIKE' ? 'like' : 'ilike';
-        const tests = all.map((pattern): Expression => ({ kind: 'Like', name, value, pattern, escape, span }));
+        const tests = all.map(
+          (pattern): Expression => ({ kind: 'Like', name, value, pattern, escape: escapeWith, span }),
+        );
         const kind = quantifier === 'ALL' ? 'And' : 'Or';
         const terms = negated ? tests.map((test) => not(test, span)) : tests;
         const isPlain = all.every((pattern) => pattern.kind === 'Literal' && typeof pattern.value === 'string');

@@ -3,7 +3,18 @@ import { RiffleError, type Span } from '../../core/errors.js';
 import type { CommonTable, Expression, Plan, SortKey, WindowSpec } from '../../logical/syntax/index.js';
 import { ascending, rowItems } from '../expressions/build.js';
 import { expression, sortKeys } from '../expressions/operators.js';
-import { choice, list, many, maybe, oneOf, type Production, parenthesized, rule, sequence, syntaxError } from '../grammar.js';
+import {
+  choice,
+  list,
+  many,
+  maybe,
+  oneOf,
+  type Production,
+  parenthesized,
+  rule,
+  sequence,
+  syntaxError,
+} from '../grammar.js';
 import { isEnding, isName } from '../lookahead.js';
 import { identifier, identifierList, integer } from '../names.js';
 import { pipeOperator } from './pipes.js';

@@ -1,8 +1,9 @@
 /** The FROM clause: tables, files, table functions, joins, samples and lateral views. */
-import { STAR } from '../expressions/build.js';
+
 import { notImplemented, RiffleError, type Span } from '../../core/errors.js';
 import type { FormatOptions } from '../../core/source.js';
 import type { Call, Expression, Join, JoinType, Plan } from '../../logical/syntax/index.js';
+import { STAR } from '../expressions/build.js';
 import { argumentList } from '../expressions/calls.js';
 import { expression } from '../expressions/operators.js';
 import {

@@ -40,9 +40,10 @@ const change = rule(
   (): Production<Change> =>
     choice(
       'a change',
-      sequence(oneOf('ADD COLUMNS', 'ADD COLUMN'), listed(sequence(columnDefinition, maybe(unsupported('FIRST', 'AFTER'))))).map(
-        ([, added]): Change => ({ kind: 'addColumns', columns: added.map(([column]) => column) }),
-      ),
+      sequence(
+        oneOf('ADD COLUMNS', 'ADD COLUMN'),
+        listed(sequence(columnDefinition, maybe(unsupported('FIRST', 'AFTER')))),
+      ).map(([, added]): Change => ({ kind: 'addColumns', columns: added.map(([column]) => column) })),
       sequence(oneOf('DROP COLUMNS', 'DROP COLUMN'), maybe('IF EXISTS'), listed(identifier)).map(
         ([, ifExists, names]): Change => ({ kind: 'dropColumns', names, ifExists: Boolean(ifExists) }),
       ),

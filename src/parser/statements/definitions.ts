@@ -1,5 +1,5 @@
 /** CREATE and DROP. */
-import { functionDefinition, functionKeyword } from './functions.js';
+
 import { notImplemented, RiffleError, type Span } from '../../core/errors.js';
 import type { FormatName, FormatOptions } from '../../core/source.js';
 import type {
@@ -28,6 +28,7 @@ import { identifier, identifierList, integer, qualifiedName, text } from '../nam
 import { query } from '../queries/query.js';
 import { optionList } from '../queries/relations.js';
 import { dataType } from '../types.js';
+import { functionDefinition, functionKeyword } from './functions.js';
 import { unsupported } from './unsupported.js';
 
 export const databaseKeyword = rule(() => oneOf('DATABASE', 'SCHEMA', 'NAMESPACE'));
@@ -66,7 +67,8 @@ export function ifExistsOf(replace: unknown, ifNotExists: unknown, span: Span): 
   return replace ? 'replace' : ifNotExists ? 'ignore' : 'error';
 }
 
-interface TableClauses extends Partial<Pick<CreateTable, 'format' | 'options' | 'location' | 'comment' | 'like' | 'properties'>> {
+interface TableClauses
+  extends Partial<Pick<CreateTable, 'format' | 'options' | 'location' | 'comment' | 'like' | 'properties'>> {
   readonly partitions?: readonly (string | ColumnDefinition)[];
 }
 
@@ -193,14 +195,15 @@ const databaseDefinition = rule(() => {
 });
 
 const create = rule((): Production<Statement> => {
-  const others = unsupported(
-    'TEMPORARY TABLE',
-    'TEMP TABLE',
-    'INDEX',
-    'MATERIALIZED VIEW',
-    'PROCEDURE',
+  const others = unsupported('TEMPORARY TABLE', 'TEMP TABLE', 'INDEX', 'MATERIALIZED VIEW', 'PROCEDURE');
+  const definition = choice(
+    'TABLE, VIEW or DATABASE',
+    others,
+    functionDefinition,
+    tableDefinition,
+    viewDefinition,
+    databaseDefinition,
   );
-  const definition = choice('TABLE, VIEW or DATABASE', others, functionDefinition, tableDefinition, viewDefinition, databaseDefinition);
   return sequence(oneOf('CREATE OR REPLACE', 'CREATE'), definition).map(([verb, make]) => make(verb !== 'CREATE'));
 });
 

@@ -66,9 +66,13 @@ export const functionDefinition = rule(() =>
     many(characteristic),
     'RETURN',
     body,
-  ).map(([temporary, ifNotExists, name, , parameters = [], returns, , body], span) => (replace: unknown): CreateFunction => {
-    if (returns?.kind === 'table' && body.kind !== 'Subquery') throw syntaxError('a function that gives a table must return a query', span);
-    const ifExists = ifExistsOf(replace, ifNotExists, span);
-    return { kind: 'CreateFunction', name, temporary, ifExists, parameters, returns, body };
-  }),
+  ).map(
+    ([temporary, ifNotExists, name, , parameters = [], returns, , body], span) =>
+      (replace: unknown): CreateFunction => {
+        if (returns?.kind === 'table' && body.kind !== 'Subquery')
+          throw syntaxError('a function that gives a table must return a query', span);
+        const ifExists = ifExistsOf(replace, ifNotExists, span);
+        return { kind: 'CreateFunction', name, temporary, ifExists, parameters, returns, body };
+      },
+  ),
 );

@@ -1,6 +1,5 @@
 /** SHOW and DESCRIBE. */
-import { partitionSpec } from './alter.js';
-import { optionKey } from '../queries/relations.js';
+
 import { notImplemented } from '../../core/errors.js';
 import type { Statement } from '../../logical/syntax/index.js';
 import { choice, many, maybe, oneOf, type Production, rule, sequence, terminal } from '../grammar.js';
@@ -8,6 +7,8 @@ import { Punctuation } from '../lexer.js';
 import { isEnding, opensQuery } from '../lookahead.js';
 import { qualifiedName, text } from '../names.js';
 import { query } from '../queries/query.js';
+import { optionKey } from '../queries/relations.js';
+import { partitionSpec } from './alter.js';
 import { databaseKeyword } from './definitions.js';
 import { unsupported } from './unsupported.js';
 

@@ -18,9 +18,9 @@ import {
 import { holdsQuery, isEnding, isName, keys, opensClause } from '../lookahead.js';
 import { identifier, identifierList, qualifiedName, text, word } from '../names.js';
 import { applyResultClauses, commonTables, query, queryBody, resultClauses } from '../queries/query.js';
-import { alter, partitionSpec } from './alter.js';
-import { selectList, selectTail } from '../queries/select.js';
 import { fromClause, optionList } from '../queries/relations.js';
+import { selectList, selectTail } from '../queries/select.js';
+import { alter, partitionSpec } from './alter.js';
 import { databaseKeyword, definition, formatName, splitPath } from './definitions.js';
 import { inspection } from './inspection.js';
 import { settingCommand } from './settings.js';
@@ -51,15 +51,18 @@ const insertTarget = rule((): Production<(query: Plan) => Write> => {
     maybe(unsupported('IF NOT EXISTS', 'REPLACE WHERE')),
     maybe(identifierList.when((open) => !holdsQuery(open))),
     maybe('BY NAME'),
-  ).map(([mode, , table, partition = [], , columns, byName]) => (query: Plan): Write => ({
-    kind: 'Insert',
-    table,
-    overwrite: mode === 'OVERWRITE',
-    partition,
-    columns,
-    byName: Boolean(byName),
-    query,
-  }));
+  ).map(
+    ([mode, , table, partition = [], , columns, byName]) =>
+      (query: Plan): Write => ({
+        kind: 'Insert',
+        table,
+        overwrite: mode === 'OVERWRITE',
+        partition,
+        columns,
+        byName: Boolean(byName),
+        query,
+      }),
+  );
   return choice('INSERT', directory, table);
 });
 
@@ -96,9 +99,21 @@ const queryOrInsert = rule(
 
 const executeImmediate = rule(
   (): Production<Statement> =>
-    sequence('EXECUTE IMMEDIATE', expression, maybe('INTO', list(qualifiedName)), maybe('USING', choice('an expression', parenthesized(list(namedExpression)).when((open) => !holdsQuery(open) && /^;?$/.test(open.partner?.next.key ?? '')), list(namedExpression)))).map(
-      ([text, into, using = []]) => ({ kind: 'ExecuteImmediate', text, into, using }),
-    ),
+    sequence(
+      'EXECUTE IMMEDIATE',
+      expression,
+      maybe('INTO', list(qualifiedName)),
+      maybe(
+        'USING',
+        choice(
+          'an expression',
+          parenthesized(list(namedExpression)).when(
+            (open) => !holdsQuery(open) && /^;?$/.test(open.partner?.next.key ?? ''),
+          ),
+          list(namedExpression),
+        ),
+      ),
+    ).map(([text, into, using = []]) => ({ kind: 'ExecuteImmediate', text, into, using })),
 );
 
 const catalogCommand = rule(
@@ -118,7 +133,10 @@ const catalogCommand = rule(
       ),
       sequence('CLEAR CACHE').map((): Statement => ({ kind: 'ClearCache' })),
       sequence('TRUNCATE', 'TABLE', qualifiedName, maybe(partitionSpec)).map(
-        ([name, partition]): Statement => partition ? { kind: 'AlterTable', name, change: { kind: 'dropPartitions', partitions: [partition], ifExists: true } } : { kind: 'Truncate', name },
+        ([name, partition]): Statement =>
+          partition
+            ? { kind: 'AlterTable', name, change: { kind: 'dropPartitions', partitions: [partition], ifExists: true } }
+            : { kind: 'Truncate', name },
       ),
       sequence('USE', maybe(databaseKeyword.when(namesSomething)), qualifiedName).map(
         ([, name]): Statement => ({ kind: 'Use', name }),
@@ -174,17 +192,7 @@ const statement = rule(
         'MSCK',
         'REPAIR',
       ),
-      unsupported(
-        'ADD',
-        'LIST',
-        'CALL',
-        'BEGIN',
-        'GRANT',
-        'REVOKE',
-        'START TRANSACTION',
-        'COMMIT',
-        'ROLLBACK',
-      ),
+      unsupported('ADD', 'LIST', 'CALL', 'BEGIN', 'GRANT', 'REVOKE', 'START TRANSACTION', 'COMMIT', 'ROLLBACK'),
     ).map((parsed, span) => ({ ...parsed, span })),
 );
 

@@ -1,7 +1,8 @@
 /** The arguments of a call: stars, names and lambdas. */
-import { arityOf } from '../../../functions/registry.js';
+
 import { nearNames, quoteName, RiffleError } from '../../../core/errors.js';
 import type { Argument, FunctionDefinition } from '../../../functions/definition.js';
+import { arityOf } from '../../../functions/registry.js';
 import { argumentOf } from '../../evaluate.js';
 import { newColumn } from '../../expressions.js';
 import type * as Syntax from '../../syntax/index.js';

@@ -1,5 +1,5 @@
 /** Calls of functions of every kind. */
-import { resolveScalarRoutine, routineOf } from './routines.js';
+
 import { nearNames, notImplemented, quoteName, RiffleError } from '../../../core/errors.js';
 import { STRING } from '../../../core/types.js';
 import type { FunctionDefinition, ScalarFunction } from '../../../functions/definition.js';
@@ -15,6 +15,7 @@ import { requirePlaced } from '../relations/user-code.js';
 import { resolveAggregate, resolveGroupingCall } from './aggregates.js';
 import { describeArguments, resolveArguments } from './arguments.js';
 import { resolveBetween } from './predicates.js';
+import { resolveScalarRoutine, routineOf } from './routines.js';
 import { listText, type Resolved, type Scope } from './scope.js';
 import { apply, applyScalar, caseOf, structure } from './typing.js';
 import { resolveWindowCall } from './windows.js';

@@ -40,7 +40,9 @@ export function matchColumn(name: Syntax.Name, { columns, hidden = [] }: Namespa
 function matchAmong({ parts, span }: Syntax.Name, entries: readonly NamedColumn[], least: number): Match | undefined {
   for (let length = Math.min(parts.length - 1, 3); length >= least; length--) {
     const qualifier = parts.slice(0, length);
-    const found = entries.filter((entry) => sameName(entry.name, parts[length]) && hasQualifier(entry, qualifier) && !entry.repeated);
+    const found = entries.filter(
+      (entry) => sameName(entry.name, parts[length]) && hasQualifier(entry, qualifier) && !entry.repeated,
+    );
     if (found.length === 0) continue;
     if (found.every(({ column }) => column.id === found[0].column.id))
       return { entry: found[0], path: parts.slice(length) };

@@ -31,6 +31,8 @@ const subqueriesIn = (expression: Expression): Subquery[] => [
 
 const isCorrelatedScalar = ({ form, plan }: Subquery): boolean => form === 'scalar' && freeColumnsOf(plan).size > 0;
 
+const isBareColumn = (item: Expression): boolean => (item.kind === 'Cast' ? item.child : item).kind === 'Column';
+
 const CLAUSES: Partial<Record<LogicalPlan['kind'], string>> = {
   Aggregate: 'GROUP BY',
   Sort: 'ORDER BY',
@@ -57,6 +59,10 @@ export function checkCorrelation(root: LogicalPlan, uses: readonly Column[], env
     const clause = plan.kind === 'Generate' && mostRows(plan.child) <= 1 ? undefined : CLAUSES[plan.kind];
     if (clause && expressionsOf(plan).some((expression) => reads(expression, outer))) {
       refuse(environment, `${CATEGORY}.CORRELATED_REFERENCE`, `a column of the outer query in a subquery's ${clause}`);
+    }
+    // Spark computes what is more than a column ahead of the window, where the outer query is allowed.
+    if (plan.kind === 'Window' && expressionsOf(plan).some((item) => isBareColumn(item) && reads(item, outer))) {
+      refuse(environment, `${CATEGORY}.CORRELATED_REFERENCE`, 'a column of the outer query in a window function');
     }
     const [closed, place] = closedInputs(plan);
     if (closed.some(isCorrelated)) {

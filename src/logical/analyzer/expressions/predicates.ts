@@ -6,9 +6,9 @@ import type { Expression } from '../../expression.js';
 import { and, FALSE, literal, or, someExpression } from '../../expressions.js';
 import type * as Syntax from '../../syntax/index.js';
 import { facingEachOther } from './given-dates.js';
+import { paddedAlike } from './padding.js';
 import { resolveExpression } from './resolve.js';
 import { listText, type Resolved, type Scope } from './scope.js';
-import { paddedAlike } from './padding.js';
 import { expandStar } from './stars.js';
 import { apply, canBeCopied, castTo, withValue } from './typing.js';
 
@@ -50,10 +50,15 @@ export function resolveBetween(node: Omit<Syntax.Between, 'kind'>, scope: Scope)
 
 export function resolveInList(node: Syntax.InList, scope: Scope): Resolved {
   const left = resolveExpression(node.value, scope);
-  const items = node.list.flatMap((item) => (item.kind === 'Star' ? expandStar(item, scope) : resolveExpression(item, scope)));
+  const items = node.list.flatMap((item) =>
+    item.kind === 'Star' ? expandStar(item, scope) : resolveExpression(item, scope),
+  );
   const text = (): string => `(${left.text()} IN (${listText(items)}))`;
   if (items.length === 0) return { expression: FALSE, text };
-  const operands = paddedAlike(facingEachOther([left, ...items].map(({ expression }) => expression)), scope.environment.analysis.context);
+  const operands = paddedAlike(
+    facingEachOther([left, ...items].map(({ expression }) => expression)),
+    scope.environment.analysis.context,
+  );
   const type = requireOrderable(
     'IN',
     requireCommonType(

@@ -1,6 +1,5 @@
 /** Gives an expression its meaning, its type and its generated name. */
-import { paddedAlike } from './padding.js';
-import { spendNode } from '../environment.js';
+
 import { locate, RiffleError } from '../../../core/errors.js';
 import { datetimeLiteral } from '../../../core/time/literals.js';
 import type { DataType } from '../../../core/types.js';
@@ -13,10 +12,12 @@ import { bindCall, scalarFunction } from '../../evaluate.js';
 import type { Call } from '../../expression.js';
 import { literal } from '../../expressions.js';
 import type * as Syntax from '../../syntax/index.js';
+import { spendNode } from '../environment.js';
 import { resolveCall } from './calls.js';
 import { extract, extractField } from './extraction.js';
 import { noteGivenDate } from './given-dates.js';
 import { resolveName } from './names.js';
+import { paddedAlike } from './padding.js';
 import { resolveBetween, resolveInList, resolveJunction, resolveLike } from './predicates.js';
 import { at, type Resolved, type Scope } from './scope.js';
 import { resolveSubquery } from './subqueries.js';

@@ -78,7 +78,7 @@ function requireDeterministic(values: readonly Expression[]): void {
 export function resolveScalarRoutine(call: Syntax.Call, routine: Routine, scope: Scope): Resolved {
   const { body, returns, path } = routine;
   if (returns?.kind === 'table') {
-    throw new RiffleError('NOT_A_SCALAR_FUNCTION', `${quotePath(path)} gives a table, so it belongs in FROM.`);
+    throw new RiffleError('UNRESOLVED_ROUTINE', `${quotePath(path)} gives a table, so it belongs in FROM.`);
   }
   const { given, values, inside } = invoke(call, routine, scope);
   const found = resolveExpression(body, inside).expression;
@@ -100,7 +100,7 @@ export function resolveScalarRoutine(call: Syntax.Call, routine: Routine, scope:
 export function resolveTableRoutine(call: Syntax.Call, routine: Routine, scope: Scope): Relation {
   const { body, returns, path } = routine;
   if (returns?.kind !== 'table' || body.kind !== 'Subquery') {
-    throw new RiffleError('NOT_A_TABLE_FUNCTION', `${quotePath(path)} gives a value, not a table.`);
+    throw new RiffleError('UNRESOLVABLE_TABLE_VALUED_FUNCTION', `${quotePath(path)} gives a value, not a table.`);
   }
   const { values, inside } = invoke(call, routine, scope);
   requireDeterministic(values);

@@ -1,5 +1,5 @@
 /** Scalar, EXISTS and IN subqueries. */
-import { checkCorrelation, checkPosition } from './portability.js';
+
 import { RiffleError } from '../../../core/errors.js';
 import { BOOLEAN } from '../../../core/types.js';
 import { mismatch, requireOrderable, sqlType } from '../../../functions/parameters.js';
@@ -8,6 +8,7 @@ import type * as Syntax from '../../syntax/index.js';
 import type { Environment } from '../environment.js';
 import { exactPlan, positionalPlan, type Relation } from '../relation.js';
 import { resolveRelation } from '../relations/resolve.js';
+import { checkCorrelation, checkPosition } from './portability.js';
 import { membershipType } from './predicates.js';
 import { resolveExpression } from './resolve.js';
 import { listText, type Resolved, type Scope, unsupportedSubquery } from './scope.js';
@@ -16,7 +17,12 @@ import { castTo } from './typing.js';
 /** A query that may use the columns of `scope`, with each use that it makes of them. */
 export function resolveCorrelated(plan: Syntax.Plan, scope: Scope): { relation: Relation; uses: readonly Column[] } {
   const uses: Column[] = [];
-  const environment: Environment = { ...scope.environment, outer: { scope, uses }, broadcast: undefined, windows: undefined };
+  const environment: Environment = {
+    ...scope.environment,
+    outer: { scope, uses },
+    broadcast: undefined,
+    windows: undefined,
+  };
   const relation = resolveRelation(plan, environment);
   checkCorrelation(relation.plan, uses, environment);
   return { relation, uses };

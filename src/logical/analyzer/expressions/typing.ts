@@ -7,8 +7,8 @@ import type { Argument, Resolution, ScalarFunction } from '../../../functions/de
 import { requireCommonType, unexpectedType } from '../../../functions/parameters.js';
 import { argumentOf, isDeterministic, scalarFunction } from '../../evaluate.js';
 import type { Case, Column, Expression } from '../../expression.js';
-import { sizeOf } from '../../trees.js';
 import { literal, newColumn } from '../../expressions.js';
+import { sizeOf } from '../../trees.js';
 import { facing, facingEachOther } from './given-dates.js';
 
 export const NULL = literal(null, VOID);

@@ -1,6 +1,7 @@
 /** Calls with OVER. Each is set aside for a Window node, and a column takes its place in the expression. */
-import { containsType } from '../../../core/types.js';
+
 import { nearNames, notImplemented, quoteName, RiffleError } from '../../../core/errors.js';
+import { containsType } from '../../../core/types.js';
 import type { AggregateFunction, WindowFunction } from '../../../functions/definition.js';
 import { requireOrderable } from '../../../functions/parameters.js';
 import { checkArity } from '../../../functions/registry.js';

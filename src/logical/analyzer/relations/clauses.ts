@@ -1,8 +1,9 @@
 /** The clauses that keep their input's columns: filters, sorts, limits and repartitioning. */
-import { MAX_INT } from '../../../functions/arguments.js';
-import { canCast } from '../../../functions/coercion.js';
+
 import { RiffleError } from '../../../core/errors.js';
 import { BOOLEAN } from '../../../core/types.js';
+import { MAX_INT } from '../../../functions/arguments.js';
+import { canCast } from '../../../functions/coercion.js';
 import { mismatch, requireOrderable, sqlType } from '../../../functions/parameters.js';
 import { evaluateConstant, isConstant } from '../../evaluate.js';
 import type { Column, Expression, SortKey } from '../../expression.js';
@@ -76,7 +77,10 @@ function above(
   return { ...input, plan: { ...node, child: stages.build(widened, rewrite) } as LogicalPlan };
 }
 
-function inputOf({ child, piped }: Syntax.Filter | Syntax.Sort | Syntax.Repartition, environment: Environment): Relation {
+function inputOf(
+  { child, piped }: Syntax.Filter | Syntax.Sort | Syntax.Repartition,
+  environment: Environment,
+): Relation {
   const input = resolveRelation(child, environment);
   return piped ? { plan: input.plan, columns: input.columns, hidden: input.hidden } : input;
 }
@@ -161,7 +165,10 @@ export function resolveLimit(node: Syntax.Limit, environment: Environment): Rela
   const limit = node.limit && rowCount('LIMIT', node.limit, input, environment);
   const offset = node.offset ? rowCount('OFFSET', node.offset, input, environment) : 0;
   if ((limit ?? 0) + offset > MAX_INT) {
-    throw new RiffleError('SUM_OF_LIMIT_AND_OFFSET_EXCEEDS_MAX_INT', `LIMIT and OFFSET add up to more than ${MAX_INT}.`);
+    throw new RiffleError(
+      'SUM_OF_LIMIT_AND_OFFSET_EXCEEDS_MAX_INT',
+      `LIMIT and OFFSET add up to more than ${MAX_INT}.`,
+    );
   }
   return { ...input, plan: { kind: 'Limit', limit, offset, child: input.plan } };
 }

@@ -1,5 +1,5 @@
 /** Functions that make rows: in a select list, in LATERAL VIEW and in FROM. */
-import { resolveTableRoutine, routineOf } from '../expressions/routines.js';
+
 import { nearNames, quoteName, RiffleError } from '../../../core/errors.js';
 import { BIGINT } from '../../../core/types.js';
 import { canCastImplicitly } from '../../../functions/coercion.js';
@@ -14,6 +14,7 @@ import type { Environment } from '../environment.js';
 import { describeArguments, resolveArguments } from '../expressions/arguments.js';
 import { lookUpFunction, rejectAggregateSyntax, requireFunction } from '../expressions/calls.js';
 import { resolveExpression } from '../expressions/resolve.js';
+import { resolveTableRoutine, routineOf } from '../expressions/routines.js';
 import { type Scope, scopeOf } from '../expressions/scope.js';
 import { castArguments, castTo } from '../expressions/typing.js';
 import { named, type Relation, relationOf } from '../relation.js';

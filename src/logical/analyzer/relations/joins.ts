@@ -95,7 +95,9 @@ function joinUsing(
   const { context } = environment.analysis;
   const leftKeys = names.map((name) => usingColumn(name, left, 'left'));
   const rightKeys = names.map((name) => usingColumn(name, right, 'right'));
-  const equalities = names.map((_, at): Expression => apply('=', paddedAlike([leftKeys[at].column, rightKeys[at].column], context), context));
+  const equalities = names.map(
+    (_, at): Expression => apply('=', paddedAlike([leftKeys[at].column, rightKeys[at].column], context), context),
+  );
   const join: Join = { ...sides, condition: names.length > 0 ? and(equalities) : undefined };
   const current = currentColumns(join);
   const [lefts, rights] = [current(leftKeys), current(rightKeys)];

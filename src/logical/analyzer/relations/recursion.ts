@@ -71,7 +71,9 @@ export function resolveRecursive(table: Syntax.CommonTable, outside: Environment
 
   const id = nextId();
   const fields = anchor.columns.map(({ name, column }) => ({ name, type: column.type, nullable: true }));
-  const step = resolvePart(body.children[starts.length], () => relationOf({ kind: 'WorkingTable', id, ...scanOf(fields) }));
+  const step = resolvePart(body.children[starts.length], () =>
+    relationOf({ kind: 'WorkingTable', id, ...scanOf(fields) }),
+  );
   checkPlace(step.plan, id);
   const operands = [anchor, step].map(operandOf);
   const types = commonTypes('UNION', operands);
@@ -100,7 +102,8 @@ function checkPlace(plan: LogicalPlan, id: number): void {
   if (plan.kind === 'Join' && plan.type !== 'inner' && plan.type !== 'right') barred.push(plan.right);
   if (plan.kind === 'Join' && (plan.type === 'right' || plan.type === 'full')) barred.push(plan.left);
   if (barred.some(reads)) {
-    const reason = 'A recursive CTE cannot read itself under an aggregate or a window function, or on the optional side of a join.';
+    const reason =
+      'A recursive CTE cannot read itself under an aggregate or a window function, or on the optional side of a join.';
     throw new RiffleError('INVALID_RECURSIVE_REFERENCE.PLACE', reason);
   }
   for (const child of childrenOf(plan)) checkPlace(child, id);

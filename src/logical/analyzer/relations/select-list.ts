@@ -71,7 +71,10 @@ export class SelectList {
         });
       }
       const text = (): string => `lateralAliasReference(${name.parts.at(-1)})`;
-      return { ...withFields({ expression: use(found[0]), name: first, text }, fields, name, this.scope.environment), text };
+      return {
+        ...withFields({ expression: use(found[0]), name: first, text }, fields, name, this.scope.environment),
+        text,
+      };
     };
   }
 

@@ -1,15 +1,16 @@
 /** A select list with its GROUP BY, HAVING and DISTINCT. */
-import { checkAggregatedItem } from '../expressions/portability.js';
-import { columnsUsedBy } from '../../free-columns.js';
+
 import { quoteName, RiffleError } from '../../../core/errors.js';
 import { containsType } from '../../../core/types.js';
 import type { Expression } from '../../expression.js';
 import { columnsOf, someExpression } from '../../expressions.js';
+import { columnsUsedBy } from '../../free-columns.js';
 import type * as Syntax from '../../syntax/index.js';
 import { outputIds } from '../../trees.js';
 import type { Environment } from '../environment.js';
 import { Aggregation } from '../expressions/aggregates.js';
 import { matchColumn } from '../expressions/names.js';
+import { checkAggregatedItem } from '../expressions/portability.js';
 import { isAll, ordinalOf, resolveExpression } from '../expressions/resolve.js';
 import { at, type NameSource, nameOf, quietly, type Scope, scopeOf } from '../expressions/scope.js';
 import { expandStar } from '../expressions/stars.js';
@@ -70,7 +71,8 @@ class Selection {
       node.groupBy?.sets,
       this.scope.environment.analysis.context,
     );
-    for (const { span, written } of list.items) at(span, () => checkAggregatedItem(grouping.rewrite(written), this.scope.environment));
+    for (const { span, written } of list.items)
+      at(span, () => checkAggregatedItem(grouping.rewrite(written), this.scope.environment));
     const having = node.having && this.resolveHaving(node.having, grouping);
     const items = list.items.map((item) => ({ ...item, expression: grouping.rewrite(item.expression) }));
     const leading =
@@ -157,7 +159,10 @@ class Selection {
       return !this.aggregates(written) && !needs.has('Window') && !needs.has('Generate');
     });
     const ids = outputIds(this.input.plan);
-    if (plain.length === 0 && items.some(({ written }) => [...columnsUsedBy(written).keys()].some((id) => ids.has(id)))) {
+    if (
+      plain.length === 0 &&
+      items.some(({ written }) => [...columnsUsedBy(written).keys()].some((id) => ids.has(id)))
+    ) {
       throw new RiffleError(
         'UNRESOLVED_ALL_IN_GROUP_BY',
         'GROUP BY ALL finds no item without an aggregate. List the keys.',

@@ -14,10 +14,10 @@ import { castTo, NULL } from '../expressions/typing.js';
 import {
   asExpression,
   type NamedExpression,
+  named,
   positionalPlan,
   type Relation,
   sameName,
-  named,
   withCharLength,
   withRepeatsOf,
 } from '../relation.js';

@@ -18,7 +18,9 @@ import { castTo, withoutLimits } from '../expressions/typing.js';
 import { type Relation, relationOf, withCharLength } from '../relation.js';
 
 /** Fresh columns for all of a table's fields. */
-export const scanOf = (fields: readonly (Field & Pick<Column, 'charLength'>)[]): { output: Column[]; ordinals: number[] } => ({
+export const scanOf = (
+  fields: readonly (Field & Pick<Column, 'charLength'>)[],
+): { output: Column[]; ordinals: number[] } => ({
   output: fields.map(({ name, type, nullable, charLength }) =>
     withCharLength(
       newColumn(name, withoutLimits(type), nullable),

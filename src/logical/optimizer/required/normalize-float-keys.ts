@@ -20,7 +20,9 @@ export const normalizeFloatKeys = defineRule(
 );
 
 const needsIt = (key: Expression): boolean =>
-  !isFloating(key.type) && containsType(key.type, (type) => isFloating(type) || type.kind === 'map') && !isCall(key, 'normalize_floats');
+  !isFloating(key.type) &&
+  containsType(key.type, (type) => isFloating(type) || type.kind === 'map') &&
+  !isCall(key, 'normalize_floats');
 
 const normalized = (key: Expression): Expression => (needsIt(key) ? call('normalize_floats', [key], key.type) : key);
 

@@ -15,7 +15,6 @@ import { pushFilters } from '../rules/push-filters.js';
 import { filter, select } from '../tools/build.js';
 import { hasRandomness, isRepeatable } from '../tools/properties.js';
 import { inlined, linkReferences, mapReferences } from '../tools/shared.js';
-import { linkDefinitions } from './link-definitions.js';
 
 /**
  * Decides by cost whether a definition that is read several times is computed once, or copied to each reference so
@@ -26,9 +25,7 @@ import { linkDefinitions } from './link-definitions.js';
  *      :- Filter (a = 1) over c         +- Join
  *      +- Filter (a = 2) over c            ...
  */
-export const inlineDefinitions = defineRule('InlineDefinitions', ['With'], (plan, context) =>
-  decided(linkDefinitions.apply(plan, context), context),
-);
+export const inlineDefinitions = defineRule('InlineDefinitions', ['With'], decided);
 
 interface Reading {
   readonly reference: CteReference;

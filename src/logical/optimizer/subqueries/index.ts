@@ -33,8 +33,9 @@ function rewriteNode(original: LogicalPlan, context: QueryContext): LogicalPlan 
       node.kind === 'SetOperation' ? setOperationAsJoin(node) : rewriteNode(node, context),
     );
   const node = mapExpressions(original, (expression) =>
-    transformExpression(original.kind === 'Join' ? expression : withTwoValuedIn(expression, original.kind === 'Filter'), (part) =>
-      part.kind === 'Subquery' ? { ...part, plan: flatten(part.plan) } : part,
+    transformExpression(
+      original.kind === 'Join' ? expression : withTwoValuedIn(expression, original.kind === 'Filter'),
+      (part) => (part.kind === 'Subquery' ? { ...part, plan: flatten(part.plan) } : part),
     ),
   );
   if (node.kind === 'Filter') return select(rewriteFilter(node, context), outputOf(node));

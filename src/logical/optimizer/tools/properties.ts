@@ -4,8 +4,8 @@ import { isDeterministic } from '../../evaluate.js';
 import type { Expression } from '../../expression.js';
 import { conjunctsOf } from '../../expressions.js';
 import type { Join, LogicalPlan } from '../../plan.js';
-import { expressionsOf, outputIds, somePlan } from '../../trees.js';
 import { mostRows } from '../../plans.js';
+import { expressionsOf, outputIds, somePlan } from '../../trees.js';
 import { aggregateFunction } from './build.js';
 import { sidesOf } from './terms.js';
 
