@@ -61,7 +61,8 @@ export function qualifiersOf({ plan, scope }: Draft, oracle: Oracle): (string | 
   return names.map((name, position) => {
     const owners = sources.filter((source) => includesName(source.names, name));
     const positions = names.flatMap((other, at) => (other === name ? at : []));
-    return owners.length === positions.length ? owners[positions.indexOf(position)].qualifier : undefined;
+    const isClear = owners.length === positions.length && !hasDuplicates(owners.map(({ qualifier }) => qualifier));
+    return isClear && !scope.computed?.includes(name) ? owners[positions.indexOf(position)].qualifier : undefined;
   });
 }
 

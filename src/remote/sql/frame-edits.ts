@@ -7,7 +7,7 @@ import { nameSql, typeSql } from './literals.js';
 import type { Place, Printer } from './printer.js';
 import { withoutColumns } from './queries.js';
 import { findRoute, lower, projected } from './scope.js';
-import { stableNodes } from './walk.js';
+import { nodesIn, stableNodes } from './walk.js';
 
 type Edit = Syntax.WithColumns | Syntax.Rename | Syntax.Drop | NullEdit;
 type NullEdit = Syntax.FillNulls | Syntax.DropNulls | Syntax.Replace;
@@ -59,6 +59,7 @@ function withColumnsSql(
 
 function dropSql(plan: Syntax.Drop, draft: Draft, place: Place, printer: Printer): Step {
   const names = namesOf(plan.child, printer.oracle);
+  const isShared = (name: string): boolean => names.filter((other) => lower(other) === lower(name)).length > 1;
   const exact: Syntax.Name[] = [];
   const plain: string[] = [];
   for (const column of plan.columns) {
@@ -66,15 +67,19 @@ function dropSql(plan: Syntax.Drop, draft: Draft, place: Place, printer: Printer
     const name = parts[parts.length - 1];
     if (!includesName(names, name) || includesName(place.kept ?? [], name)) continue;
     const route = findRoute([draft.scope], origin ?? lower(parts[0]));
-    if (!origin && parts.length === 1) plain.push(name);
-    else if (route && !route.replaced?.includes(lower(name)) && includesName(namesOf(route.plan, printer.oracle), name))
+    // A column of an unrelated frame counts by its name alone.
+    if (parts.length === 1 && !(origin && nodesIn(plan.child).includes(origin))) plain.push(name);
+    else if (
+      route &&
+      (isShared(name) || !route.replaced?.includes(lower(name))) &&
+      includesName(namesOf(route.plan, printer.oracle), name)
+    )
       exact.push(column);
   }
   if (exact.length + plain.length === 0) return draft;
   const writer = printer.writer(draft.scope, place);
   const { input, columns } = listColumns(draft, printer);
   const gone = new Set(exact.map((column) => lower(writer.value(column))));
-  const isShared = (name: string): boolean => names.filter((other) => lower(other) === lower(name)).length > 1;
   const scope = projected(input.scope, 'edited', []);
   if (input !== draft && exact.length > 0) {
     const rest = { ...plan, columns: plan.columns.filter((column) => !exact.includes(column)) };
@@ -140,5 +145,6 @@ function nullEditSql(plan: NullEdit, draft: Draft, place: Place, printer: Printe
     defined.push(name);
     return `${edited} AS ${nameSql(name)}`;
   });
+  if (defined.length === 0) return draft;
   return select(input, list.join(', '), projected(input.scope, 'edited', defined));
 }

@@ -116,7 +116,8 @@ export function setSql(
   const combined = (operator: string, parts: readonly Step[]): Step => ({
     stage: Stage.setOperation,
     text: parts.map((part) => before(Stage.setOperation, part)).join(`${BREAK}${operator}${BREAK}`),
-    scope: parts[0].scope,
+    // As in Spark, a frame's own columns are not followed through a union.
+    scope: operator.startsWith('UNION') ? NO_SCOPE : parts[0].scope,
   });
   if (plan.kind === 'Union') return combined('UNION ALL', unionParts(plan, place, printer));
   if (plan.kind === 'SetOperation') {

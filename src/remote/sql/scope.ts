@@ -27,6 +27,8 @@ export interface Scope {
   readonly routes: ReadonlyMap<Syntax.Plan | string, Route>;
   /** Whether columns were added or dropped since the sources, and whether they may have been reordered. */
   readonly change?: 'edited' | 'reordered';
+  /** Lower-case names of the columns computed since the sources. These have no qualifier. */
+  readonly computed?: readonly string[];
 }
 
 export const NO_SCOPE: Scope = { sources: [], routes: new Map() };
@@ -70,7 +72,8 @@ export function projected(scope: Scope, change: NonNullable<Scope['change']>, de
     ...route,
     replaced: [...(route.replaced ?? []), ...defined.map(lower)],
   }));
-  return { sources: scope.sources, routes, change: scope.change === 'reordered' ? scope.change : change };
+  const computed = [...(scope.computed ?? []), ...defined.map(lower)];
+  return { sources: scope.sources, routes, computed, change: scope.change === 'reordered' ? scope.change : change };
 }
 
 export function joined(left: Scope, right: Scope): Scope {
@@ -83,7 +86,8 @@ export function joined(left: Scope, right: Scope): Scope {
     else if (distance === rival.distance) routes.set(key, { plan: route.plan, distance });
   }
   const change = left.change === 'reordered' ? left.change : (right.change ?? left.change);
-  return { sources: [...left.sources, ...right.sources], routes, change };
+  const computed = [...(left.computed ?? []), ...(right.computed ?? [])];
+  return { sources: [...left.sources, ...right.sources], routes, change, computed };
 }
 
 /** The innermost scope comes first. */
