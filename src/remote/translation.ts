@@ -73,7 +73,7 @@ export class Translation {
   /** The user's own text, but for parameters and files. */
   statement({ span, parameters, parsed }: WrittenStatement): Promise<Relation> {
     // Spark keeps the text of a view, so that cannot name what is sent with one request.
-    const isKept = parsed?.kind === 'CreateView' || parsed?.kind === 'Cache';
+    const isKept = /^(CreateView|CreateFunction|AlterTable|Cache)$/.test(parsed?.kind ?? '');
     return this.withInputs(async (sourceOf) => {
       const edits = parameters.map(({ span, value, type }) => ({ ...span, text: ` ${valueSql(value, type)} ` }));
       for (const files of filesIn(parsed)) {

@@ -63,7 +63,7 @@ export function rowsAnswer(sql: string, columns: readonly string[], rows: readon
 }
 
 /** What the session answers, in the form of the case's own answer. */
-export async function answerOf(session: Session, { sql, answer }: SqlCase): Promise<string[]> {
+export async function answerOf(session: Pick<Session, 'execute'>, { sql, answer }: SqlCase): Promise<string[]> {
   try {
     const frame = await session.execute(sql);
     const rows = await frame.collect({ arrays: true, values: 'text' });

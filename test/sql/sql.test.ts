@@ -15,6 +15,7 @@ const SPLIT = { shufflePartitions: 3, adaptive: false, broadcastBytes: -1, taskR
 const WAYS = [
   { name: 'inline', workers: 0, settings: { shufflePartitions: 1 } },
   { name: 'unoptimized, in tiny batches', workers: 0, settings: { optimize: false, batchRows: 1 } },
+  { name: 'printed as SQL and parsed again', workers: 0, settings: { shufflePartitions: 1 }, prints: true },
   {
     name: 'cached, in many partitions',
     workers: 0,
@@ -45,15 +46,17 @@ async function startAfresh(session, settings) {
   await session.execute(['USE scratch', ...changes].join(';'));
 }
 
-describe.for(WAYS)('$name', ({ workers, settings, store }) => {
+describe.for(WAYS)('$name', ({ workers, settings, store, prints }) => {
   const session = new Session({ workers, timeZone: TIME_ZONE });
   afterAll(() => session.close());
+  const printing = { execute: async (sql) => session.sql(await (await session.execute(sql)).toSQL()) };
 
   test.for(files)('$name', async ({ cases }) => {
     await startAfresh(session, settings);
     for (const sqlCase of [...TABLES.map((sql) => ({ location: 'TABLES', sql, answer: [] })), ...cases]) {
       const { location, sql, answer } = sqlCase;
-      expect.soft(await answerOf(session, sqlCase), `${location}: ${sql}`).toEqual(answer);
+      const runner = prints && answer[0]?.startsWith(':') ? printing : session;
+      expect.soft(await answerOf(runner, sqlCase), `${location}: ${sql}`).toEqual(answer);
       const view = /^CREATE TEMP VIEW (\w+)\([^)]*\) AS VALUES/.exec(sql)?.[1];
       if (view) await store?.(session, view);
     }

@@ -1,5 +1,5 @@
 /** Expressions as Spark SQL text, with no more parentheses than they need. */
-import { quoteName } from '../../core/errors.js';
+import { notImplemented, quoteName } from '../../core/errors.js';
 import type * as Syntax from '../../logical/syntax/index.js';
 import { isWord, nameSql, namesSql, pathSql, stringSql, typeSql, valueSql } from './literals.js';
 
@@ -190,6 +190,10 @@ export class ExpressionWriter {
 
   private call(call: Syntax.Call): string {
     const { name, args, namedArgs = [], distinct, withinGroup, filter, ignoreNulls, over } = call;
+    if (call.definition)
+      throw notImplemented(
+        `Writing the JavaScript function ${quoteName(call.definition.routine?.name ?? name)} as SQL`,
+      );
     const written = args.map((argument) => (name === 'struct' ? this.item(argument) : this.value(argument)));
     // Spark names `(a, b)` and `struct(a, b)` differently.
     if (name === 'struct' && args.length > 1 && call.span?.sql[call.span.start] === '(')

@@ -212,6 +212,7 @@ function applyClause(plan: Clause, input: Draft, writer: ExpressionWriter, print
       return where(input, writer.value(plan.condition));
     case 'Sort': {
       const keys = writer.sortKeys(plan.keys, plan.ordinals);
+      if (plan.piped) return pipe(input, `${plan.global ? 'ORDER' : 'SORT'} BY ${keys}`);
       if (!plan.global) return ending(Stage.order, `SORT BY ${keys}`);
       return { ...ending(Stage.distribute, `ORDER BY ${keys}`), stage: Stage.order };
     }
