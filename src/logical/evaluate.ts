@@ -10,7 +10,8 @@ import { castCanRaise, caster } from '../functions/cast/index.js';
 import type { Argument, BoundCall, EvaluationContext, ScalarFunction } from '../functions/definition.js';
 import { findFunction } from '../functions/registry.js';
 import type { Call, Cast, Column, Expression, InList, Junction, Lambda } from './expression.js';
-import { columnsOf, someExpression } from './expressions.js';
+import { someExpression } from './expressions.js';
+import { usesOnly } from './trees.js';
 
 export type Evaluator = (row: Value[]) => Value;
 
@@ -45,11 +46,13 @@ export const isDeterministic = (expression: Expression): boolean =>
 const isUserCall = (node: Expression): boolean =>
   node.kind === 'Call' && scalarFunction(node.name).routine !== undefined;
 
+const NO_COLUMNS = new Set<number>();
+
 /** Whether it has the same value for every row. */
 export const isConstant = (expression: Expression): boolean =>
   expression.kind === 'Literal' ||
   (expression.kind !== 'Lambda' &&
-    columnsOf(expression).size === 0 &&
+    usesOnly(expression, NO_COLUMNS) &&
     isDeterministic(expression) &&
     !someExpression(expression, (node) => node.kind === 'Subquery' || isUserCall(node)));
 

@@ -195,7 +195,8 @@ export function terminal(type: TokenType, expected: string, test: Test = () => t
 /** Starts only where all of its words follow one another. */
 function phrase<Text extends string>(text: Text): Production<Text> {
   const keys = text.split(' ');
-  const types = keys.map((key) => (key[0] >= 'A' && key[0] <= 'Z' ? (keywordsSeen.add(key), Word) : Punctuation));
+  const types = keys.map((key) => (key[0] >= 'A' && key[0] <= 'Z' ? Word : Punctuation));
+  for (const [index, key] of keys.entries()) if (types[index] === Word) keywordsSeen.add(key);
   const parse = (parser: SqlParser): Text => {
     for (let index = 0; index < keys.length; index++) {
       if (parser.token.key !== keys[index]) {

@@ -90,9 +90,10 @@ function intervalType(units: [string, string | undefined] | undefined, span: Spa
 
 export const intervalField = rule(() => oneOf('YEAR', 'MONTH', 'DAY', 'HOUR', 'MINUTE', 'SECOND'));
 
-export const collation: Production<void> = rule(() =>
+export const collation: Production<string> = rule(() =>
   sequence('COLLATE', identifier).map((name, span) => {
-    if (name.toUpperCase() !== 'UTF8_BINARY') throw notImplemented(`The collation ${name}`, span);
+    if (name.toUpperCase() === 'UTF8_BINARY') return name;
+    throw notImplemented(`The collation ${name}`, span);
   }),
 );
 

@@ -90,21 +90,26 @@ export function inputIds(operator: Operator): number[] {
 
 export function produceUnion(pipelines: Pipelines, { children, output }: Union, consume: Consume): Run {
   const confluence = new Confluence(pipelines.program, output);
-  const branches = children.map((child) => {
-    const ids = inputIds(child);
-    const run = pipelines.produce(child, (row) =>
+  const owners = new Map<number, number[]>();
+  for (const [branch, child] of children.entries()) {
+    for (const id of inputIds(child)) if (!owners.get(id)?.push(branch)) owners.set(id, [branch]);
+  }
+  const runs = children.map((child) =>
+    pipelines.produce(child, (row) =>
       confluence.send(
         child.output.map((column) => row.get(column)),
         row.maxRows,
       ),
-    );
-    return { run, owns: (unit: Unit): boolean => ids.some((id) => unit.pieces.has(id)) };
-  });
+    ),
+  );
   confluence.flowInto(consume);
   return async (units) => {
-    for (const { run, owns } of branches) {
-      const owned = units.filter(owns);
-      if (owned.length > 0) await run(owned);
+    const owned = new Map<number, Unit[]>();
+    for (const unit of units) {
+      for (const branch of new Set(Array.from(unit.pieces.keys()).flatMap((id) => owners.get(id) ?? []))) {
+        if (!owned.get(branch)?.push(unit)) owned.set(branch, [unit]);
+      }
     }
+    for (const [branch, own] of [...owned].sort(([left], [right]) => left - right)) await runs[branch](own);
   };
 }

@@ -44,13 +44,21 @@ export interface Correlation {
 
 export type CommonTableReader = (span: Span | undefined) => Relation;
 
+/** The CTEs in scope, innermost first. */
+export interface CommonTables {
+  /** In lower case. */
+  readonly name: string;
+  readonly read: CommonTableReader;
+  readonly outer?: CommonTables;
+}
+
 export interface Environment {
   readonly analysis: Analysis;
   readonly depth: number;
   readonly lookup?: LookupContext;
   /** The views and SQL functions being expanded, to notice one that uses itself. */
   readonly views: readonly (CatalogObject | Routine)[];
-  readonly commonTables: ReadonlyMap<string, CommonTableReader>;
+  readonly commonTables?: CommonTables;
   readonly windows?: ReadonlyMap<string, Syntax.WindowSpec>;
   /** Lower-case names of the relations that a hint asks to broadcast. */
   readonly broadcast?: ReadonlySet<string>;
@@ -61,10 +69,9 @@ export const rootEnvironment = (analysis: Analysis): Environment => ({
   analysis,
   depth: 0,
   views: [],
-  commonTables: new Map(),
 });
 
-export const MOST_NODES = 1_000_000;
+export const MOST_NODES = 500_000;
 
 export function spendNode({ analysis }: Environment): void {
   if (--analysis.budget.nodes >= 0) return;

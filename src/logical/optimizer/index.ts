@@ -1,4 +1,4 @@
-/** The logical optimizer: the batches of rules, in order. `docs/optimizer.md` walks through them. */
+/** The logical optimizer: the batches of rules, in order. `test/plans/rules` shows what each does. */
 import type { QueryContext, Settings } from '../../core/settings.js';
 import type { LogicalPlan } from '../plan.js';
 import { type Batch, type RuleTrace, runBatches } from './executor.js';

@@ -37,7 +37,7 @@ export function renameColumns(
 
 export const withCommonTable = (environment: Environment, name: string, read: CommonTableReader): Environment => ({
   ...environment,
-  commonTables: new Map(environment.commonTables).set(name.toLowerCase(), read),
+  commonTables: { name: name.toLowerCase(), read, outer: environment.commonTables },
 });
 
 function readsRecursion(plan: LogicalPlan, own: readonly number[] = []): boolean {

@@ -39,8 +39,11 @@ export function resolveFiles(files: Syntax.Files, { analysis }: Environment): Re
 
 export function resolveTable({ name, options = {}, span }: Syntax.Table, environment: Environment): Relation {
   const { analysis, commonTables, lookup } = environment;
-  const read = name.length === 1 ? commonTables.get(name[0].toLowerCase()) : undefined;
-  if (read) return qualify(read(span), name, environment);
+  const passed: string[] = [];
+  for (let table = commonTables; table && name.length === 1; table = table.outer) {
+    if (sameName(table.name, name[0])) return qualify(table.read(span), name, environment);
+    passed.push(table.name);
+  }
   const found = analysis.catalog.find(name, lookup);
   if (found) {
     const { object, path } = found;
@@ -54,7 +57,7 @@ export function resolveTable({ name, options = {}, span }: Syntax.Table, environ
     );
   }
   const format = name.length === 2 ? formatNamed(name[0]) : undefined;
-  if (!format) throw analysis.catalog.notFound(name, span, commonTables.keys());
+  if (!format) throw analysis.catalog.notFound(name, span, passed);
   return resolveFiles({ kind: 'Files', format, paths: [name[1]], options, span }, environment);
 }
 

@@ -14,17 +14,24 @@ const QUALIFIER = '\0window';
 const LEAVES = new Set(['Literal', 'Name', 'Star']);
 
 /** Copies only what leads to a replaced call, and stays out of subqueries. */
-function replaceCalls<Part>(part: Part, replace: (call: Syntax.Call) => Syntax.Expression | undefined): Part {
+function replaceCalls<Part>(
+  part: Part,
+  replace: (call: Syntax.Call) => Syntax.Expression | undefined,
+  done = new Map<unknown, unknown>(),
+): Part {
   if (typeof part !== 'object' || part === null) return part;
+  // The value of `CASE value WHEN ...` stands in each branch.
+  if (done.has(part)) return done.get(part) as Part;
   const { kind = '' } = part as { kind?: string };
   const replacement = kind === 'Call' ? replace(part as unknown as Syntax.Call) : undefined;
   if (replacement || LEAVES.has(kind)) return (replacement ?? part) as Part;
   let result = part;
   for (const key in part) {
-    const changed = key === 'span' || key === 'plan' ? part[key] : replaceCalls(part[key], replace);
+    const changed = key === 'span' || key === 'plan' ? part[key] : replaceCalls(part[key], replace, done);
     if (changed === part[key]) continue;
     result = Object.assign(Array.isArray(result) ? [...result] : { ...result }, { [key]: changed }) as typeof part;
   }
+  done.set(part, result);
   return result;
 }
 

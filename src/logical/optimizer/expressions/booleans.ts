@@ -36,7 +36,7 @@ export function simplifyJunction(node: Junction): Expression {
   if (node.terms.some((term) => isValue(term, decisive))) return decisive ? TRUE : FALSE;
   const terms = withoutRepeats(node.terms.filter((term) => !isValue(term, !decisive)));
   if (terms.length < node.terms.length) return decisive ? or(terms) : and(terms);
-  return decisive ? (withCommonTermsOut(terms) ?? asInList(terms) ?? node) : node;
+  return (decisive ? (withCommonTermsOut(terms) ?? asInList(terms)) : asNotInList(terms)) ?? node;
 }
 
 /** `(a AND b) OR (a AND c)` is `a AND (b OR c)`. A term that can raise stays behind the terms before it. */
@@ -54,6 +54,16 @@ function withCommonTermsOut(options: readonly Expression[]): Expression | undefi
     ...common,
     or(options.map((option) => and(conjunctsOf(option).filter((term) => !taken.has(keyOf(term)))))),
   ]);
+}
+
+/** Up to this many inequalities are as fast as a look-up. */
+const FEW_TERMS = 16;
+
+/** `a <> 1 AND a <> 2 AND ...` is `a NOT IN (1, 2, ...)`. */
+function asNotInList(terms: readonly Expression[]): Expression | undefined {
+  const negated = terms.flatMap((term) => (isCall(term, 'not') ? term.args : []));
+  const list = terms.length > FEW_TERMS && negated.length === terms.length ? asInList(negated) : undefined;
+  return list && not(list);
 }
 
 /** `a = 1 OR a = 2` is `a IN (1, 2)`. */
