@@ -3,4 +3,5 @@ export * from './columns';
 export * from './select';
 export * from './sieve';
 export * from './sort';
+export * from './spark-hashes';
 export * from './tables';

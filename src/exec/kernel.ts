@@ -3,7 +3,7 @@ import type { KernelName } from '../functions/compiled/emitter.js';
 import { KERNEL } from './kernel.generated.js';
 
 /** The exports of `kernels/engine`, where each is described. */
-export interface EngineKernel extends Record<KernelName, (...args: number[]) => unknown> {
+export interface EngineKernel extends Record<KernelName, (...args: never[]) => unknown> {
   hashBytes(address: number, length: number): bigint;
   compareKeys(left: number, right: number, depth: number): number;
   sortEntries(first: number, bytes: number, spare: number, counters: number, depth: number): void;

@@ -323,6 +323,15 @@ test.for([
   ['CANNOT_REDUCE_EMPTY_RDD', /no items/, () => session.parallelize([]).reduce((a) => a)],
   ['CANNOT_ACCEPT_OBJECT_IN_TYPE', /give toDF a schema/, () => late({ n: 0.5 })],
   ['FIELD_STRUCT_LENGTH_MISMATCH', /give toDF a schema/, () => late({ n: 1, more: 2 })],
+  [
+    'FIELD_STRUCT_LENGTH_MISMATCH',
+    /give toDF a schema/,
+    () =>
+      tight
+        .parallelize([...Array(10_000).fill({ n: [{ a: 1 }] }), { n: [{ a: 1, b: 2 }] }], 1)
+        .toDF()
+        .collect(),
+  ],
   ['SESSION_NOT_SAME', /sessions/, () => numbers.union(tight.parallelize([1]))],
   [
     'UNSUPPORTED_FEATURE.JAVASCRIPT_ON_CLUSTER',

@@ -1,4 +1,5 @@
 /** Compiles expressions. Whatever has no WebAssembly form is handed, whole, to the TypeScript evaluator. */
+
 import { castCanRaise } from '../../functions/cast/index.js';
 import { DIVIDING_FORMS } from '../../functions/compiled/arithmetic.js';
 import { castForm } from '../../functions/compiled/casts.js';
@@ -28,6 +29,7 @@ import { compileInList, isCompilableList } from './in-list.js';
 import { Merge } from './merge.js';
 import type { Program } from './program.js';
 import type { Row } from './row.js';
+import { compileHash, isCompilableHash } from './spark-hashes.js';
 
 /** Beyond this, compiling takes longer than it saves, and a function could outgrow WebAssembly's limits. */
 const MAX_COMPILED_TERMS = 500;
@@ -104,6 +106,7 @@ function compileCall(program: Program, call: Call, row: Row): Datum {
   const { name, args } = call;
   const form = FORMS.get(name);
   if (form) return applyForm(program, form, call, row);
+  if (isCompilableHash(call)) return compileHash(program, call, compileAll(program, args, row));
   if (name === 'coalesce') return compileCoalesce(program, call, row);
   if (name === 'isnull' || name === 'isnotnull') {
     const isNull = compileExpression(program, args[0], row).isNull ?? i32(0);

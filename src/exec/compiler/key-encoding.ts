@@ -26,7 +26,7 @@ const CANONICAL_NAN = 0x7ff8n << 48n;
 
 const bitsFor = (largest: bigint): number => (largest === 0n ? 0 : largest.toString(2).length);
 
-const normalBits = (value: Expr): Expr => select(value.isNaN(), CANONICAL_NAN, value.add(0).bits());
+export const normalBits = (value: Expr): Expr => select(value.isNaN(), CANONICAL_NAN, value.add(0).bits());
 
 /** For a value with ordinals that leave room for NULL in 64 bits: the least ordinal and the distance to the greatest. */
 function ordinalSpan(facts: Facts): { min: bigint; span: bigint } | undefined {

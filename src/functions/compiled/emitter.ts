@@ -10,6 +10,8 @@ const signature = (count: number, result?: 'i32' | 'i64'): Signature => ({
   result,
 });
 
+const SEEDED_HASH: Signature = { parameters: ['i32', 'i32', 'i64'], result: 'i64' };
+
 /** The routines of `kernels/engine` that compiled code calls. */
 export const KERNEL_SIGNATURES = {
   hashBytes: signature(2, 'i64'),
@@ -22,6 +24,8 @@ export const KERNEL_SIGNATURES = {
   appendStringKey: signature(4, 'i32'),
   selectWord: signature(3, 'i64'),
   leastWord: signature(2, 'i64'),
+  murmur3: SEEDED_HASH,
+  xxhash64: SEEDED_HASH,
   findRange: signature(3, 'i32'),
 };
 export type KernelName = keyof typeof KERNEL_SIGNATURES;

@@ -1,9 +1,10 @@
 /** Items as batches of the node's own columns. A batch is valid only while it is being delivered. */
+
 import { inspect } from 'node:util';
 import { type Batch, rowsOf, type Vector, vectorOf } from '../../../core/batch.js';
 import { quoteName, RiffleError } from '../../../core/errors.js';
 import type { QueryContext } from '../../../core/settings.js';
-import { type Field, sameType } from '../../../core/types.js';
+import { containsType, type DataType, type Field, sameType, structOf } from '../../../core/types.js';
 import type { Value } from '../../../core/values.js';
 import { fromArrowTable, isArrowTable } from '../../../formats/arrow/tables.js';
 import { caster, checkCast } from '../../../functions/cast/index.js';
@@ -95,6 +96,22 @@ function fieldAdopter({ name, type, nullable }: Field, context: QueryContext): (
   };
 }
 
+/** Whether an object somewhere in the value has a property that the type has no field for. */
+function dropsProperty(value: unknown, type: DataType): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  if (type.kind === 'array') return [...(value as Iterable<unknown>)].some((item) => dropsProperty(item, type.element));
+  if (type.kind === 'map')
+    return (
+      value instanceof Map &&
+      [...value].some(([key, item]) => dropsProperty(key, type.key) || dropsProperty(item, type.value))
+    );
+  if (type.kind !== 'struct') return false;
+  return Object.entries(value).some(([key, item], at) => {
+    const field = Array.isArray(value) ? type.fields[at] : type.fields.find(({ name }) => name === key);
+    return !field || dropsProperty(item, field.type);
+  });
+}
+
 /** An object goes by name, an array by position, and anything else is the one column. */
 function rowCells(fields: readonly Field[], inferred: boolean, context: QueryContext): (item: unknown) => Value[] {
   const adopters = fields.map((field) => fieldAdopter(field, context));
@@ -116,9 +133,20 @@ function rowCells(fields: readonly Field[], inferred: boolean, context: QueryCon
     return adopters.map((adopt, at) => adopt(cells[at]));
   };
   if (!inferred) return cellsOf;
+  const rowType = structOf(fields);
+  const nested = fields.some(({ type }) => containsType(type, ({ kind }) => kind === 'struct'));
   return (item) => {
     try {
-      return cellsOf(item);
+      const cells = cellsOf(item);
+      if (
+        nested &&
+        dropsProperty(
+          fields.length === 1 && kindOf(item ?? 0) !== 'object' && !Array.isArray(item) ? [item] : item,
+          rowType,
+        )
+      )
+        throw misfit(item);
+      return cells;
     } catch (error) {
       if (!(error instanceof RiffleError)) throw error;
       throw new RiffleError(

@@ -103,7 +103,17 @@ function simplifyCall(node: Call): Expression {
       return ifThen(args[0], args[1], args[2]);
     case 'coalesce':
       return simplifyCoalesce(node);
+    case 'get_field':
+      return fieldOfNewStruct(node);
     default:
       return simplifyComparison(node);
   }
+}
+
+/** `named_struct('a', x, 'b', y).b` is `y`, with no struct made. */
+function fieldOfNewStruct(node: Call): Expression {
+  const [struct, ordinal] = node.args;
+  if (!isCall(struct, 'named_struct') || ordinal.kind !== 'Literal') return node;
+  const field = struct.args[(ordinal.value as number) * 2 + 1];
+  return sameType(field.type, node.type) ? field : node;
 }
