@@ -83,7 +83,7 @@ const CASES = [
   ['substring', 'substring($a, 2, $b)', TEXTS, SMALL],
 ];
 
-const outcome = (frame) => linesOf(frame).catch(({ code }) => code);
+const outcome = (frame) => linesOf(frame).catch(({ reason }) => reason);
 const constant = (value, type) => `CAST(${value === null ? 'NULL' : `'${value}'`} AS ${type})`;
 
 test('each form has a case, and the name that plans use', () => {

@@ -23,6 +23,7 @@ const CONDITIONS = [
     edges.flatMap((edge) => [`${name} = ${edge}`, `${name} < ${edge}`, `${edge} <= ${name}`, `${name} > ${edge}`]),
   ),
   'byte > 9 AND byte < 5',
+  'id % 700 = 699',
   'short IS NOT NULL AND byte BETWEEN 17 AND 18',
   "code IN ('k2', 'k4') AND byte < short AND real > 0",
   'byte <> 0 AND 1000 % byte = 0',

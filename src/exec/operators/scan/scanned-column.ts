@@ -15,7 +15,7 @@ export interface Selection {
 }
 
 /** Fetching one value takes about as long as copying this many bytes in bulk. */
-const GATHER_BYTES = 96;
+const GATHER_BYTES = 256;
 
 const padded = (bytes: number): number => (bytes + 63) & ~63;
 
@@ -93,7 +93,7 @@ export class ScannedColumn {
     if (nulls) copyInto(heap.u8, nullsAt, nulls);
     if (bytes || format.width < 2 || !isSparse(values)) copyInto(heap.u8, address, values);
     else gatherShorts(values, format.width >> 1, rows, new Uint16Array(heap.u8.buffer, address, values.length >> 1));
-    if (bytes && selection.address !== 0 && selection.count * GATHER_BYTES * 8 < bytes.length) {
+    if (bytes && selection.address !== 0 && selection.count * GATHER_BYTES * 4 < bytes.length) {
       for (const row of rows) {
         const from = offsets[start + row] - offsets[start];
         heap.u8.set(bytes.subarray(from, offsets[start + row + 1] - offsets[start]), bytesAt + from);
