@@ -29,13 +29,13 @@ afterAll(async () => {
 });
 
 /** Gives the statements, for the report of a failure. */
-async function prepare(session: Session, random: Random): Promise<string[]> {
+async function prepare(session: Session, random: Random, isLarge: boolean): Promise<string[]> {
   const settings = {
     shufflePartitions: random.pick(1, 2, 3, 7),
     adaptive: random.oneIn(2),
     broadcastBytes: random.pick(-1, 2 ** 25),
-    batchRows: random.pick(1, 3, 8192),
-    taskRows: random.pick(4, 50_000),
+    batchRows: random.pick(isLarge ? 64 : 1, 3, 8192),
+    taskRows: random.pick(isLarge ? 50 : 4, 50_000),
     inlineRows: 0,
     optimize: !random.oneIn(5),
     validatePlans: true,
@@ -43,7 +43,7 @@ async function prepare(session: Session, random: Random): Promise<string[]> {
   };
   const script = Object.entries(settings).map(([key, value]) => `SET riffle.${key}=${value}`);
   for (const name of TABLE_NAMES) {
-    let query = tableQuery(random);
+    let query = tableQuery(random, isLarge);
     await duckdb.run(`CREATE OR REPLACE TABLE ${name} AS ${query}`);
     if (random.oneIn(4)) {
       const path = join(mkdtempSync(join(folder, 'table-')), `${name}.parquet`);
@@ -68,10 +68,11 @@ function linesOf(rows: readonly (readonly unknown[])[], columns: Term[], ordered
 test.for(Array.from({ length: ROUNDS }, (_, round) => FIRST_SEED + round))('seed %i', async (seed) => {
   const random = new Random(Math.imul(seed, 0x2545f491));
   const session = sessions[seed % sessions.length];
-  const script = await prepare(session, random);
+  const isLarge = random.oneIn(4);
+  const script = await prepare(session, random, isLarge);
   let compared = 0;
   for (let count = 0; count < QUERIES_IN_A_ROUND; count++) {
-    const { sql: body, columns } = new QueryMaker(random).query(random.pick(1, 2, 2, 3));
+    const { sql: body, columns } = new QueryMaker(random, isLarge ? 1 : 3).query(isLarge ? 1 : random.pick(1, 2, 2, 3));
     const ordered = random.oneIn(4);
     const sql = ordered ? `SELECT * FROM (${body}) ORDER BY ${totalOrder(columns, random)}` : body;
     // DuckDB refuses some correlated outer joins.

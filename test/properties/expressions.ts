@@ -5,6 +5,7 @@ import { constantOf, TYPES, type Type } from './tables.js';
 export interface Term {
   readonly sql: string;
   readonly type: Type;
+  readonly isInexact?: boolean;
 }
 
 /** Small numbers most often, since they match each other most often. */
@@ -85,8 +86,15 @@ export function aggregateOf(columns: Term[], random: Random, allowsDistinct: boo
   };
   const extreme = { sql: `${random.pick('min', 'max')}(${sql})`, type };
   const count: Term = { sql: random.oneIn(3) ? 'count(*)' : `count(${distinct}${sql})`, type: 'small' };
+  if (type === 'small' && random.oneIn(3)) {
+    return { sql: `${random.pick('avg', 'median', 'var_pop')}(${sql})`, type: 'double', isInexact: true };
+  }
   return random.pick(sums[type] ?? extreme, sums[type] ?? count, extreme, count);
 }
+
+/** In whole eighths, so that the last digits do not count. */
+export const exactly = (term: Term): Term =>
+  term.isInexact ? { sql: `CAST(floor(${term.sql} * 8 + 0.00317) AS BIGINT)`, type: 'small' } : term;
 
 export const sortKey = (sql: string, random: Random) =>
   `${sql} ${random.pick('ASC', 'DESC')} NULLS ${random.pick('FIRST', 'LAST')}`;
@@ -120,7 +128,8 @@ export function windowOf(columns: Term[], random: Random): Term {
   const value = `${sql}${random.oneIn(3) ? ' IGNORE NULLS' : ''}`;
   const framed = (): Term => {
     const aggregate = aggregateOf(columns, random, false);
-    return { ...aggregate, sql: `${aggregate.sql} ${over(random.pick('', tied, rows, rows, range, range))}` };
+    const frame = aggregate.sql.startsWith('median') ? '' : random.pick('', tied, rows, rows, range, range);
+    return exactly({ ...aggregate, sql: `${aggregate.sql} ${over(frame)}` });
   };
   return random.either<Term>(
     framed,

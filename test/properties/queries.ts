@@ -5,6 +5,7 @@ import {
   columnOf,
   combined,
   comparisonOf,
+  exactly,
   type Term,
   termOf,
   testOf,
@@ -23,10 +24,12 @@ export interface Relation {
 /** `outer` is always the columns of the query around, of which a subquery may use any. */
 export class QueryMaker {
   private names = 0;
-  /** Keeps results small. */
-  private joinsLeft = 3;
 
-  constructor(private readonly random: Random) {}
+  /** `joinsLeft` keeps results small. */
+  constructor(
+    private readonly random: Random,
+    private joinsLeft: number,
+  ) {}
 
   query(depth: number, outer: Term[] = []): Relation {
     const { random } = this;
@@ -37,7 +40,7 @@ export class QueryMaker {
       () => this.aggregation(depth, outer),
       () => this.windowing(depth, outer),
       () => this.setOperation(depth, outer),
-      () => (random.oneIn(2) ? this.limited(depth, outer) : this.sharing(depth, outer)),
+      () => (this.joinsLeft === 0 || random.oneIn(2) ? this.limited(depth, outer) : this.sharing(depth, outer)),
     );
   }
 
@@ -127,7 +130,7 @@ export class QueryMaker {
     const { random } = this;
     const { sql, columns } = this.input(depth, outer);
     const isFirstRow = random.oneIn(4);
-    const value = isFirstRow ? random.pick(...columns) : aggregateOf(columns, random, true);
+    const value = isFirstRow ? random.pick(...columns) : exactly(aggregateOf(columns, random, true));
     const tail = isFirstRow
       ? ` ORDER BY ${totalOrder([value], random)} LIMIT 1`
       : random.oneIn(5)
@@ -157,9 +160,8 @@ export class QueryMaker {
     const keys = [...new Set(random.some(0, 3, () => random.pick(...columns)))];
     const aggregate = (): Term => {
       const call = aggregateOf(columns, random, true);
-      return random.oneIn(4)
-        ? { ...call, sql: `${call.sql} FILTER (WHERE ${testOf(columns, columns, random)})` }
-        : call;
+      const filter = random.oneIn(4) ? ` FILTER (WHERE ${testOf(columns, columns, random)})` : '';
+      return exactly({ ...call, sql: call.sql + filter });
     };
     const list = keys.map((key) => key.sql).join(', ');
     // Over no rows, the empty grouping set gives a row in DuckDB and none in Spark.
@@ -206,6 +208,7 @@ export class QueryMaker {
 
   /** A CTE that is joined to itself. */
   private sharing(depth: number, outer: Term[]): Relation {
+    this.joinsLeft--;
     const { sql: definition, columns } = this.query(depth - 1, outer);
     const table = { sql: this.name('w'), columns };
     const both = this.joined(this.aliased(table), 0, outer, this.aliased(table));

@@ -34,13 +34,15 @@ const typed = (text: string, type: Type) => `CAST(${text} AS ${SQL_TYPES[type] ?
 export const constantOf = (type: Type, random: Random) => typed(`'${random.pick(...VALUES[type])}'`, type);
 
 /** A column of each type, named `a_small` and so on. Some have no NULL, and some a narrow range of values. */
-export function tableQuery(random: Random): string {
+export function tableQuery(random: Random, isLarge: boolean): string {
   const columns = TYPES.map((type) => {
-    const values = random.oneIn(3) ? random.some(1, 3, () => random.pick(...VALUES[type])) : VALUES[type];
+    const usual = random.oneIn(3) ? random.some(1, 3, () => random.pick(...VALUES[type])) : VALUES[type];
+    const spread = isLarge && !['date', 'boolean'].includes(type) ? random.pick(0, 20, 200) : 0;
+    const values = [...usual, ...Array.from({ length: spread }, (_, at) => String(at))];
     const nullEvery = random.pick(0, 2, 6, 6);
     return () => typed(nullEvery && random.oneIn(nullEvery) ? 'NULL' : `'${random.pick(...values)}'`, type);
   });
-  const count = random.pick(0, 1, 3, 6, 10, 10, 16, 16, 30);
+  const count = isLarge ? random.pick(20, 150, 300) : random.pick(0, 1, 3, 6, 10, 10, 16, 16, 30);
   const rows = Array.from({ length: Math.max(count, 1) }, () => `(${columns.map((value) => value()).join(', ')})`);
   return `SELECT * FROM (VALUES ${rows.join(', ')}) v(${TYPES.map((type) => `a_${type}`).join(', ')}) LIMIT ${count}`;
 }
