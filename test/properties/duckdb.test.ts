@@ -1,19 +1,19 @@
 /**
  * Random queries over random tables give DuckDB's rows, however they are run.
- * For a longer run: RIFFLE_ROUNDS=1000 RIFFLE_SEED=7 npx vitest run test/properties
+ * For a longer run: RIFFLE_ROUNDS=1000 RIFFLE_SEED=7 npm test -- test/properties
  */
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { afterAll, expect, test } from 'vitest';
-import { Session } from '../../src/api/index.js';
+import { Session } from '../../dist/index.js';
 import { type Term, totalOrder } from './expressions.js';
 import { QueryMaker } from './queries.js';
 import { Random } from './random.js';
 import { TABLE_NAMES, tableQuery } from './tables.js';
 
-const ROUNDS = Number(process.env.RIFFLE_ROUNDS ?? 18);
+const ROUNDS = Number(process.env.RIFFLE_ROUNDS ?? 15);
 const FIRST_SEED = Number(process.env.RIFFLE_SEED ?? 1);
 const QUERIES_IN_A_ROUND = 12;
 

@@ -1,6 +1,6 @@
 /** Generated SQL can be very long or very deep. It runs, or it is refused with a reason. */
 import { afterAll, expect, test } from 'vitest';
-import { Session } from '../../src/api/index.js';
+import { Session } from '../../dist/index.js';
 
 const session = new Session({ workers: 0 });
 afterAll(() => session.close());

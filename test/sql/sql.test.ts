@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { Session } from '../../src/api/index.js';
+import { Session } from '../../dist/index.js';
 import { answerOf, readCaseFiles, TABLES, TIME_ZONE } from './cases.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'riffle-sql-'));
@@ -36,7 +36,7 @@ const WAYS = [
 
 const files = [...readCaseFiles(), ...readCaseFiles(new URL('reasoned/', import.meta.url))];
 
-/** A session serves many files, since its workers are slow to start from source. */
+/** One session, with its workers, serves all the files. */
 async function startAfresh(session, settings) {
   await session.execute('RESET; USE default; DROP DATABASE IF EXISTS scratch CASCADE; CREATE DATABASE scratch');
   for (const { viewName } of await session.sql('SHOW VIEWS').collect()) await session.execute(`DROP VIEW ${viewName}`);
