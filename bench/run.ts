@@ -19,11 +19,17 @@ const { values: flags, positionals } = parseArgs({
   options: { only: { type: 'string' }, runs: { type: 'string', default: '5' }, json: { type: 'string' } },
 });
 
+/** Starts the workers and loads the engine, with none of a workload's tables. */
+const WARM_UP =
+  'SELECT a.id % 7, sum(b.id) FROM range(1000000) a(id) JOIN range(500000) b(id) ON a.id = b.id GROUP BY 1 ORDER BY 1';
+
 async function compare(workload: Workload): Promise<Comparison[]> {
   const session = new riffle.Session({ workers: THREADS, timeZone: 'UTC' });
   const { connection, close } = await connectDuckDB();
   await loadRiffle(session, workload);
   await loadDuckDB(connection, workload);
+  await session.sql(WARM_UP).toArrow();
+  await connection.run(WARM_UP);
   printHeading(workload.title);
   const comparisons: Comparison[] = [];
   for (const [name, sql] of workload.queries()) {

@@ -51,3 +51,61 @@ export function selectMasked(mask: usize, rows: u32, selection: usize): u32 {
   }
   return u32(cursor - selection) >> 1;
 }
+
+function isInBitmap(values: usize, width: u32, row: u32, first: u32, size: u32, bits: usize): u32 {
+  const value = width === 2 ? u32(load<u16>(values + (row << 1))) : load<u32>(values + row * width);
+  const bit = min(value - first, size);
+  return (load<u32>(bits + ((bit >> 5) << 2)) >> bit) & 1;
+}
+
+function keepRow(cursor: usize, row: u32, passes: u32): usize {
+  store<u16>(cursor, row);
+  return cursor + (passes << 1);
+}
+
+function keepListed(
+  values: usize,
+  width: u32,
+  rows: usize,
+  count: u32,
+  first: u32,
+  size: u32,
+  bits: usize,
+  target: usize,
+): usize {
+  let cursor = target;
+  let done: u32 = 0;
+  for (; rows === 0 && done + 4 <= count; done += 4) {
+    const a = inline.always(isInBitmap(values, width, done, first, size, bits));
+    const b = inline.always(isInBitmap(values, width, done + 1, first, size, bits));
+    const c = inline.always(isInBitmap(values, width, done + 2, first, size, bits));
+    const d = inline.always(isInBitmap(values, width, done + 3, first, size, bits));
+    cursor = keepRow(keepRow(keepRow(keepRow(cursor, done, a), done + 1, b), done + 2, c), done + 3, d);
+  }
+  for (; done < count; done++) {
+    const row = rows === 0 ? done : u32(load<u16>(rows + (done << 1)));
+    cursor = keepRow(cursor, row, inline.always(isInBitmap(values, width, row, first, size, bits)));
+  }
+  return cursor;
+}
+
+/**
+ * Lists those of the `count` rows at `rows`, or of the first `count` if that is 0, whose value less `first` has its bit
+ * set. Bit `size` is clear. Values have 2, 4 or 8 bytes; only the low four count, which can let an extra row through.
+ */
+export function selectInBitmap(
+  values: usize,
+  width: u32,
+  rows: usize,
+  count: u32,
+  first: u32,
+  size: u32,
+  bits: usize,
+  target: usize,
+): u32 {
+  let end: usize;
+  if (width === 2) end = inline.always(keepListed(values, 2, rows, count, first, size, bits, target));
+  else if (width === 4) end = inline.always(keepListed(values, 4, rows, count, first, size, bits, target));
+  else end = inline.always(keepListed(values, 8, rows, count, first, size, bits, target));
+  return u32(end - target) >> 1;
+}

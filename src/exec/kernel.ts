@@ -13,6 +13,7 @@ export interface EngineKernel extends Record<KernelName, (...args: never[]) => u
   packIntegers(values: number, width: number, nulls: number, rows: number, bias: bigint, packed: number): void;
   maskRange(values: number, width: number, rows: number, least: number, span: number, mask: number): void;
   selectMasked(mask: number, rows: number, selection: number): number;
+  selectInBitmap(...args: number[]): number;
   numberStrings(...args: number[]): number;
 }
 

@@ -1,6 +1,7 @@
 import { bytesOf, copyInto } from '../core/memory/copy.js';
 import { Heap } from '../core/memory/heap.js';
 import { MAX_HEAP_BATCH_ROWS } from '../core/memory/heap-batch.js';
+import { Instances } from '../wasm/instances.js';
 import type { SlabPool } from './shuffle/slabs.js';
 
 const MAX_IDLE_BYTES = 64 * 2 ** 20;
@@ -47,6 +48,7 @@ class ResidentCopies {
 /** What a thread keeps between tasks. */
 export class ThreadResources {
   readonly heap = new Heap();
+  readonly instances = new Instances(this.heap.memory);
   readonly resident = new ResidentCopies(this.heap);
 
   private rowNumbers?: number;

@@ -49,8 +49,17 @@ class Shapes {
   }
 }
 
+/** Whether two leaves may give the same rows. If none do, no two exchanges can. */
+function readsTwice(nodes: readonly PhysicalPlan[]): boolean {
+  const sources = nodes
+    .filter((node) => childrenOf(node).length === 0)
+    .map((leaf) => Object.entries(leaf).find(([name]) => OPAQUE.has(name))?.[1] ?? leaf.kind);
+  return new Set(sources).size < sources.length;
+}
+
 export function reuseExchanges(plan: PhysicalPlan): PhysicalPlan {
-  if (nodesOf(plan).filter(({ kind }) => kind === 'Exchange').length < 2) return plan;
+  const nodes = nodesOf(plan);
+  if (nodes.filter(({ kind }) => kind === 'Exchange').length < 2 || !readsTwice(nodes)) return plan;
   const shapes = new Shapes();
   const firsts = new Map<number, Exchange>();
   const rewrite: (node: PhysicalPlan) => PhysicalPlan = rewriter((node) => mapChildren(node, replace));

@@ -1,20 +1,20 @@
 import { type Code, flatten, name, sized, TYPE_CODES, unsigned, vector, type WasmType } from './encoding.js';
 import { type Callee, FunctionBuilder, type Signature } from './function-builder.js';
+import { type Import, type Imported, type Instances, type Lease, MOST_IMPORT_PARAMETERS } from './instances.js';
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { type: 1, import: 2, function: 3, export: 7, code: 10 };
 const KIND = { function: 0, memory: 2 };
 
-type Imported = (...args: never[]) => unknown;
-
 /** A module over an imported memory, all of whose functions are exported by name. */
 export class ModuleBuilder {
-  private readonly imports: (Callee & { readonly name: string; readonly target: Imported })[] = [];
+  private readonly imports: (Callee & Import)[] = [];
   private readonly functions: FunctionBuilder[] = [];
 
   /** `label` is ours, never a user's text. */
-  import(label: string, { parameters, result }: Signature, target: Imported): Callee {
-    const callee = { name: `${label}_${this.imports.length}`, parameters, result, index: [], target };
+  import(label: string, { parameters, result }: Signature, target: Imported, fixed = false): Callee {
+    if (!fixed && parameters.length > MOST_IMPORT_PARAMETERS) throw new TypeError(`${label} has too many parameters`);
+    const callee = { name: `${label}_${this.imports.length}`, parameters, result, index: [], target, fixed };
     this.imports.push(callee);
     return callee;
   }
@@ -51,26 +51,11 @@ export class ModuleBuilder {
     return flatten([HEADER, sections]);
   }
 
-  instantiate(binary: Uint8Array<ArrayBuffer>, memory: WebAssembly.Memory): WebAssembly.Exports {
-    const env: WebAssembly.ModuleImports = { memory };
-    for (const callee of this.imports) env[callee.name] = callee.target;
-    return new WebAssembly.Instance(compile(binary), { env }).exports;
+  instantiate(binary: Uint8Array<ArrayBuffer>, instances: Instances): Lease {
+    return instances.lease(binary, this.imports);
   }
 }
 
 function encodeSignature({ parameters, result }: Signature): Code {
   return [0x60, vector(parameters.map((type) => TYPE_CODES[type])), vector(result ? [TYPE_CODES[result]] : [])];
-}
-
-const CACHED_MODULES = 1024;
-const modules = new Map<string, WebAssembly.Module>();
-
-/** A module that is used again keeps its optimised code. V8 shares that code between threads, by the same bytes. */
-function compile(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module {
-  const key = Buffer.from(binary.buffer).toString('latin1');
-  const module = modules.get(key) ?? new WebAssembly.Module(binary);
-  modules.delete(key);
-  modules.set(key, module);
-  if (modules.size > CACHED_MODULES) modules.delete(modules.keys().next().value as string);
-  return module;
 }

@@ -45,7 +45,11 @@ test('no broadcast is planned beyond a sixteenth of the memory limit, or when th
 test('a key that can raise stays behind its guard', () =>
   expect(
     session.sql('SELECT x.id, y.id FROM range(3) x LEFT JOIN range(9) y ON x.id <> 0 AND 4 div x.id = y.id'),
-  ).toEqualRows([[0, null], [1, 4], [2, 2]]));
+  ).toEqualRows([
+    [0, null],
+    [1, 4],
+    [2, 2],
+  ]));
 
 describe('runtime filters', () => {
   const few = '(SELECT k AS f FROM small WHERE s = 1)';
@@ -85,7 +89,9 @@ describe('runtime filters', () => {
   });
 
   test('drop rows before they are shuffled', async () => {
-    const frame = eager.sql('SELECT * FROM (SELECT id FROM range(9) WHERE id % 4 = 1) LEFT JOIN range(200000) y USING (id)');
+    const frame = eager.sql(
+      'SELECT * FROM (SELECT id FROM range(9) WHERE id % 4 = 1) LEFT JOIN range(200000) y USING (id)',
+    );
     await expect(frame).toShuffle({ maxRows: 100 });
     await expect(frame).toEqualRows([[1], [5]]);
   });
@@ -101,7 +107,9 @@ describe('revision', () => {
     const plan = await frame.plan({ analyze: true });
     await expect(plan).toHavePlan(['BroadcastHashJoin', 'BroadcastExchange']);
     await expect(plan).toShuffle({ exchanges: 1, maxRows: 5 });
-    expect(nodesOf(plan).flatMap(({ metrics }) => metrics.decisions ?? [])).toContainEqual(expect.stringMatching(/to a broadcast/));
+    expect(nodesOf(plan).flatMap(({ metrics }) => metrics.decisions ?? [])).toContainEqual(
+      expect.stringMatching(/to a broadcast/),
+    );
     expect(plan.metrics.rows).toBe(30000);
   });
 
@@ -109,7 +117,11 @@ describe('revision', () => {
     const frame = eager.sql(`
       SELECT k, count(*) FROM (SELECT id % 3000 AS k FROM range(30000)) JOIN ${surprise} ON k = id GROUP BY k`);
     await expect(frame).toHavePlan(['HashAggregate(complete)', 'ShuffledHashJoin']);
-    await expect(await frame.plan({ analyze: true })).toHavePlan(['HashAggregate(final)', 'Exchange', 'BroadcastHashJoin']);
+    await expect(await frame.plan({ analyze: true })).toHavePlan([
+      'HashAggregate(final)',
+      'Exchange',
+      'BroadcastHashJoin',
+    ]);
     await expect(frame).toEqualRows([0, 1, 2, 3, 4].map((k) => [k, 10]));
   });
 
@@ -119,7 +131,12 @@ describe('revision', () => {
     const plan = await frame.plan({ analyze: true });
     await expect(plan).toHavePlan(['Window', 'Sort', 'Exchange', 'BroadcastHashJoin']);
     expect(named(plan, 'Sort')).toHaveLength(1);
-    await expect(frame).toEqualRows([0, 1, 2, 3, 4].flatMap((k) => [[k, 2], [k, 2]]));
+    await expect(frame).toEqualRows(
+      [0, 1, 2, 3, 4].flatMap((k) => [
+        [k, 2],
+        [k, 2],
+      ]),
+    );
   });
 
   test('the side that turns out smaller is built', async () => {

@@ -48,7 +48,12 @@ const CASES: [string, string, number, number?][] = [
     1,
     1,
   ],
-  ['a window after a group-by on its key adds a sort alone', 'SELECT sum(sum(v)) OVER (PARTITION BY g) FROM a GROUP BY g', 1, 1],
+  [
+    'a window after a group-by on its key adds a sort alone',
+    'SELECT sum(sum(v)) OVER (PARTITION BY g) FROM a GROUP BY g',
+    1,
+    1,
+  ],
   ['ORDER BY is one shuffle and one sort', 'SELECT * FROM a ORDER BY v', 1, 1],
   ['one partition is sorted where it is', 'SELECT * FROM (SELECT * FROM a LIMIT 5) ORDER BY v', 1, 1],
 ];
@@ -64,7 +69,12 @@ const SHAPES: [string, string[]][] = [
   ['SELECT * FROM a ORDER BY v DESC', ['Sort [v DESC]', 'Exchange rangepartitioning(v DESC, 4)']],
   [
     'SELECT k FROM a ORDER BY v LIMIT 3 OFFSET 2',
-    ['GlobalLimit 3, offset=2', 'TakeOrderedAndProject limit=5', 'Exchange SinglePartition', 'TakeOrderedAndProject(partial)'],
+    [
+      'GlobalLimit 3, offset=2',
+      'TakeOrderedAndProject limit=5',
+      'Exchange SinglePartition',
+      'TakeOrderedAndProject(partial)',
+    ],
   ],
   ['SELECT k FROM a ORDER BY v LIMIT 5000000', ['GlobalLimit', 'LocalLimit', 'Sort', 'Exchange rangepartitioning']],
   ['SELECT k FROM a LIMIT 3 OFFSET 2', ['GlobalLimit 3, offset=2', 'Exchange SinglePartition', 'LocalLimit 5']],

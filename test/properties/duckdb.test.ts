@@ -39,7 +39,6 @@ async function prepare(session: Session, random: Random, isLarge: boolean): Prom
     inlineRows: 0,
     optimize: !random.oneIn(5),
     validatePlans: true,
-    portableSubqueries: false,
   };
   const script = Object.entries(settings).map(([key, value]) => `SET riffle.${key}=${value}`);
   for (const name of TABLE_NAMES) {

@@ -6,18 +6,21 @@ import { loadDuckDB, loadRiffle, tpc } from '../../bench/workloads.js';
 
 const scale = Number(process.env.TPC_SCALE ?? 0.1);
 
-describe.each([tpc('tpch', scale, false), tpc('tpch', scale, true), tpc('tpcds', scale, false)])('$title', (workload) => {
-  const session = new riffle.Session({ workers: 2, timeZone: 'UTC' });
-  let duckdb;
-  beforeAll(async () => {
-    duckdb = await connectDuckDB();
-    await session.execute('SET riffle.validatePlans = true');
-    await loadRiffle(session, workload);
-    await loadDuckDB(duckdb.connection, workload);
-  }, 300_000);
-  afterAll(async () => {
-    await session.close();
-    duckdb.close();
-  });
-  test.each([...workload.queries()])('%s', (_name, sql) => checkAnswer(session, duckdb.connection, sql), 120_000);
-});
+describe.each([tpc('tpch', scale, false), tpc('tpch', scale, true), tpc('tpcds', scale, false)])(
+  '$title',
+  (workload) => {
+    const session = new riffle.Session({ workers: 2, timeZone: 'UTC' });
+    let duckdb;
+    beforeAll(async () => {
+      duckdb = await connectDuckDB();
+      await session.execute('SET riffle.validatePlans = true');
+      await loadRiffle(session, workload);
+      await loadDuckDB(duckdb.connection, workload);
+    }, 300_000);
+    afterAll(async () => {
+      await session.close();
+      duckdb.close();
+    });
+    test.each([...workload.queries()])('%s', (_name, sql) => checkAnswer(session, duckdb.connection, sql), 120_000);
+  },
+);

@@ -105,7 +105,7 @@ export class Configuration {
     settings: Settings,
     private readonly warn: (message: string) => void = (message) => process.emitWarning(message, 'RiffleWarning'),
   ) {
-    this.initial = { ...settings, maxRounds: 100, portableSubqueries: true };
+    this.initial = { ...settings, maxRounds: 100, portableSubqueries: false };
     this.state = this.initial;
   }
 

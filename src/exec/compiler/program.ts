@@ -8,6 +8,7 @@ import type { EvaluationContext } from '../../functions/definition.js';
 import type { WasmType } from '../../wasm/encoding.js';
 import type { Expr, Local, Operand, Place } from '../../wasm/expr.js';
 import type { Callee, FunctionBuilder, Gap } from '../../wasm/function-builder.js';
+import type { Lease } from '../../wasm/instances.js';
 import { ModuleBuilder } from '../../wasm/module-builder.js';
 import { engineKernel } from '../kernel.js';
 import { taskMemory } from '../spill/budget.js';
@@ -21,7 +22,7 @@ import { Scratch } from './scratch.js';
 /** A compiled function. JavaScript can run it once the program is linked. */
 export interface Routine {
   readonly callee: Callee;
-  run(...args: number[]): void;
+  run(first?: number, second?: number, third?: number): void;
 }
 
 /** The task that a program is running, and what its operators report. */
@@ -59,7 +60,7 @@ export class Program implements Emitter {
   private readonly linkSteps: (() => void)[] = [];
   private readonly taskSteps: (() => void)[] = [];
   private readonly endSteps: (() => void)[] = [];
-  private exports: WebAssembly.Exports = {};
+  private instance?: Lease;
   private frame!: Frame;
   private cellBytes = 0;
   private ticker?: { readonly count: Cell; readonly checkpoint: Callee };
@@ -111,13 +112,14 @@ export class Program implements Emitter {
   }
 
   /** Writes a function of i32 parameters. It may be called while another is being written. */
-  define(label: string, parameterCount: number, body: (...args: Local[]) => void): Routine {
+  define(label: string, parameterCount: 0 | 1 | 2 | 3, body: (...args: Local[]) => void): Routine {
     const fn = this.module.define(label, i32s(parameterCount + 1));
     this.within({ fn, invariants: new Map(), rowStart: fn.atEntry }, () => body(...fn.args.slice(1)));
-    return {
-      callee: fn,
-      run: (...args) => (this.exports[fn.name] as (...args: number[]) => void)(this.base, ...args),
-    };
+    let exported: (...args: number[]) => void;
+    this.onLink(() => {
+      exported = (this.instance as Lease).exports[fn.name] as typeof exported;
+    });
+    return { callee: fn, run: (first = 0, second = 0, third = 0) => exported(this.base, first, second, third) };
   }
 
   /** Writes a call of a routine. */
@@ -179,7 +181,7 @@ export class Program implements Emitter {
   kernel(name: KernelName, ...args: Operand[]): Local {
     let callee = this.kernels.get(name);
     if (!callee) {
-      callee = this.module.import(name, KERNEL_SIGNATURES[name], engineKernel(this.heap)[name]);
+      callee = this.module.import(name, KERNEL_SIGNATURES[name], engineKernel(this.heap)[name], true);
       this.kernels.set(name, callee);
     }
     return this.fn.call(callee, ...args);
@@ -201,7 +203,7 @@ export class Program implements Emitter {
 
   link(): void {
     this.binary = this.module.assemble();
-    this.exports = this.module.instantiate(this.binary, this.heap.memory);
+    this.instance = this.module.instantiate(this.binary, this.thread.instances);
     this.base = this.arena().allocateZeroed(this.cellBytes);
     for (const step of this.linkSteps) step();
   }
@@ -222,6 +224,8 @@ export class Program implements Emitter {
 
   dispose(): void {
     this.endTask();
+    this.instance?.release();
+    this.instance = undefined;
     this.dictionaries.release();
     for (const arena of this.arenas) arena.release();
   }

@@ -41,7 +41,7 @@ export async function runExchange(run: QueryRun, exchange: Exchange): Promise<Fi
   if (partitioning.kind !== 'hash') return write(run, exchange, stage, ONE_BUCKET);
   const { keys, count, adaptive } = partitioning;
   // Estimates can be far too low, and buckets that stay empty cost little.
-  const rows = Math.max(child.estimatedRows, Math.min(stage.division.work, child.estimatedRows * 64));
+  const rows = Math.max(child.estimatedRows, Math.min(stage.division.rows, child.estimatedRows * 64));
   const fanout = adaptive ? fanoutFor(rows, count) : 1;
   return write(run, exchange, stage, { routing: { kind: 'hash', keys }, partitions: count, fanout, adaptive });
 }
@@ -94,7 +94,7 @@ async function runRangeExchange(
   const { taskRows } = run.query.settings;
   const needsNoRanges = (rows: number): boolean => (adaptive ? rows <= taskRows : count === 1);
   let stage = await run.planStage(exchange.child);
-  let rows = stage.division.work;
+  let rows = stage.division.rows;
   let kept: FinishedExchange | undefined;
   if (!isCheapToRepeat(exchange.child) || needsNoRanges(rows)) {
     const written = await write(run, exchange, stage, ONE_BUCKET);

@@ -129,7 +129,7 @@ export class QueryRun {
   async planStage(plan: PhysicalPlan): Promise<PlannedStage> {
     const { settings } = this.query;
     const cut = await cutStage(plan, this.done, maxTasks(settings));
-    return { ...cut, division: new Division(cut.root, cut.feeds, settings) };
+    return { ...cut, division: new Division(cut, settings) };
   }
 
   /** If an operator outgrows memory against the estimates, the stage runs again with all of them spooled. */

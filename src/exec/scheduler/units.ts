@@ -5,11 +5,15 @@ import { childrenOf } from '../../physical/index.js';
 import type { Join } from '../../physical/plan.js';
 import { otherSide } from '../../physical/plans.js';
 import type { Operator, Piece, Task } from '../stage.js';
+import type { StageCut } from './cut-stage.js';
 import { evenRuns } from './even-runs.js';
 import type { Feed, Partitions, Portion } from './feeds.js';
+import { mostPairs, workOf } from './work.js';
 
 /** More tasks even out the workers' loads; fewer leave more for each partial aggregate to combine. */
 const TASKS_PER_WORKER = 3;
+/** Once every worker has a task, another is worth its messages only for this many times `taskRows`. */
+const SHARES_PER_LATER_TASK = 4;
 /** Adaptive partitions of about this many rows keep a hash table or a sort within the processor's cache. */
 export const PARTITION_ROWS = 32_768;
 
@@ -34,21 +38,25 @@ function mergeShares(shares: readonly Share[]): Share {
 
 export class Division {
   /** The rows that the stage handles, roughly. */
+  readonly rows: number;
+  /** The same, with cheap rows counting for less. */
   readonly work: number;
   readonly shares: readonly Share[];
   /** By join id: how many skewed partitions were split. */
   readonly splits = new Map<number, number>();
   /** How many rows the stage handles for each that it reads, which a join can make many. */
   private readonly effort: number;
+  private readonly feeds: ReadonlyMap<number, Feed>;
   private readonly mostTasks: number;
 
   constructor(
-    root: Operator,
-    private readonly feeds: ReadonlyMap<number, Feed>,
+    { root, feeds, filterSources }: StageCut,
     private readonly settings: Settings,
   ) {
     const read = [...feeds.values()].reduce((sum, { rows }) => sum + rows, 0);
-    this.work = Math.max(read, mostPairs(root));
+    this.feeds = feeds;
+    this.rows = Math.max(read, mostPairs(root));
+    this.work = workOf(root, feeds, filterSources);
     this.effort = this.work / Math.max(1, read);
     this.mostTasks = repeatsManyGroups(root, read, settings) ? Math.max(1, settings.workers) : maxTasks(settings);
     this.shares = this.divide(root);
@@ -67,9 +75,11 @@ export class Division {
 
   /** A multiple of the workers, so that none is left with the last part alone. */
   private partsFor(work: number): number {
-    const parts = Math.max(1, Math.min(this.mostTasks, Math.ceil(work / this.settings.taskRows)));
     const workers = Math.max(1, this.settings.workers);
-    return parts > workers ? parts - (parts % workers) : parts;
+    const shares = Math.max(1, Math.ceil(work / this.settings.taskRows));
+    return shares <= workers
+      ? shares
+      : Math.min(this.mostTasks, workers * Math.ceil(shares / workers / SHARES_PER_LATER_TASK));
   }
 
   private divide(operator: Operator): Share[] {
@@ -163,13 +173,4 @@ function splittableJoin(operator: Operator): Join | undefined {
   if (operator.kind !== 'Join') return splittableJoin(childrenOf(operator)[0]);
   if (operator.strategy === 'broadcast') return splittableJoin(operator[otherSide(operator.build)]);
   return operator.splittable ? operator : undefined;
-}
-
-/** The most pairs of rows that any join is expected to make or to test. */
-function mostPairs(operator: Operator): number {
-  if (operator.kind === 'Input') return 0;
-  const below = childrenOf(operator).reduce((most, child) => Math.max(most, mostPairs(child)), 0);
-  if (operator.kind !== 'Join') return below;
-  const tested = operator.keys.length === 0 ? (operator.left.estimatedRows * operator.right.estimatedRows) / 4 : 0;
-  return Math.max(below, operator.estimatedRows, tested);
 }

@@ -26,9 +26,12 @@ export interface TaskJob {
 
 export type Job = TaskJob | { readonly kind: 'encode'; readonly column: ColumnToEncode };
 
-export type Request =
-  | { readonly kind: 'run'; readonly job: Job; readonly slabs: readonly SlabEntry[] }
-  | { readonly kind: 'forget'; readonly stageId: number };
+export interface Request {
+  readonly job?: Job;
+  /** Stages that have no more tasks. */
+  readonly forgotten: readonly number[];
+  readonly slabs: readonly SlabEntry[];
+}
 
 export type Reply =
   | { readonly kind: 'batch'; readonly batch: Batch }

@@ -12,6 +12,8 @@ const BATCHES_AHEAD = 4;
 /** A worker that has not noticed a cancellation by then is stuck in one call, and is ended. */
 const GRACE_MILLISECONDS = 150;
 
+const FORGET_MILLISECONDS = 50;
+
 /** A promise holds the task back, until it settles. */
 export type OnBatch = (batch: Batch) => Promise<void> | undefined;
 
@@ -52,6 +54,7 @@ export class WorkerHandle {
   private readonly control = new Int32Array(new SharedArrayBuffer(8));
   private readonly worker: Worker;
   private readonly stages = new Set<number>();
+  private readonly forgotten: number[] = [];
   private slabsTold = 0;
   private running?: Running;
 
@@ -103,12 +106,8 @@ export class WorkerHandle {
       };
       this.control.set([0, BATCHES_AHEAD]);
       const known = job.kind === 'task' && this.stages.has(job.stageId);
-      this.post(
-        { kind: 'run', job: known ? { ...job, stage: undefined } : job, slabs: this.slabs.entriesFrom(this.slabsTold) },
-        transfer,
-      );
+      this.post(known ? { ...job, stage: undefined } : job, transfer);
       if (job.kind === 'task') this.stages.add(job.stageId);
-      this.slabsTold = this.slabs.count;
       this.running = { ...request, unread: 0, settle };
       signal.addEventListener('abort', cancel);
       this.worker.ref();
@@ -116,7 +115,10 @@ export class WorkerHandle {
   }
 
   forget(stageId: number): void {
-    if (this.stages.delete(stageId)) this.post({ kind: 'forget', stageId });
+    if (!this.stages.delete(stageId)) return;
+    // The next stage's first message usually carries this, and spares waking the worker.
+    if (this.forgotten.push(stageId) === 1)
+      setTimeout(() => this.forgotten.length > 0 && this.post(undefined), FORGET_MILLISECONDS).unref();
   }
 
   async terminate(): Promise<void> {
@@ -124,7 +126,13 @@ export class WorkerHandle {
     await this.worker.terminate();
   }
 
-  private post(request: Request, transfer?: ArrayBuffer[]): void {
+  private post(job: Job | undefined, transfer?: ArrayBuffer[]): void {
+    const request: Request = {
+      job,
+      forgotten: this.forgotten.splice(0),
+      slabs: this.slabs.entriesFrom(this.slabsTold),
+    };
+    this.slabsTold = this.slabs.count;
     this.worker.postMessage(request, transfer);
   }
 

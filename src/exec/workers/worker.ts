@@ -55,13 +55,13 @@ function run(job: Job): unknown {
 }
 
 port.on('message', async (request: Request) => {
-  if (request.kind === 'forget') {
-    runners.get(request.stageId)?.dispose();
-    runners.delete(request.stageId);
-    return;
+  for (const id of request.forgotten) {
+    runners.get(id)?.dispose();
+    runners.delete(id);
   }
   const { slabs } = thread;
   slabs.learn(request.slabs);
+  if (!request.job) return;
   const known = slabs.count;
   try {
     const result = await run(request.job);

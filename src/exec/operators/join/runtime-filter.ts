@@ -20,6 +20,8 @@ const BLOOM_BITS_PER_KEY = 16;
 const EXACT_BITS_PER_KEY = 256;
 const ALWAYS_EXACT_BITS = 1 << 23;
 
+const MOST_SINGLE_KEYS = 2;
+
 const isSmallInteger = ({ type }: Expression): boolean =>
   type.kind !== 'boolean' && ['i32', 'i64'].includes(storageOf(type));
 
@@ -102,9 +104,15 @@ export class KeyFilter {
     this.built = true;
   }
 
+  /** A bit for each integer from the least key on, if the filter is that. */
+  readonly bitmap = (): Omit<KeySet, 'ordinal'> | undefined =>
+    this.exact.current
+      ? { first: this.bounds.min.current, count: this.size.current, bits: this.bits.current }
+      : undefined;
+
   keySets({ ordinal }: ScanColumn): KeySet[] {
-    if (!this.exact.current) return [];
-    return [{ ordinal, first: this.bounds.min.current, count: this.size.current, bits: this.bits.current }];
+    const bitmap = this.bitmap();
+    return bitmap ? [{ ordinal, ...bitmap }] : [];
   }
 
   scanFilters({ ordinal, type }: ScanColumn): ScanFilter[] {
@@ -121,17 +129,31 @@ export function produceRuntimeFilter(pipelines: Pipelines, plan: RuntimeFilter, 
   const { program, scanFilters } = pipelines;
   const source = program.stage.filterSources.get(plan.id);
   if (!source) return pipelines.produce(plan.child, consume);
-  const filter = new KeyFilter(program, source, plan.buildKeys);
-  const [key] = plan.keys;
-  if (key.kind === 'Column' && dropsRowsOnly(plan.child)) {
-    scanFilters.set(key.id, [...(scanFilters.get(key.id) ?? []), filter]);
-  }
-  const emit = (row: Row): Expr => filter.emitMayContain(plan.keys, row);
-  const sieved = pipelines.sieve(plan.child, { operator: plan, terms: [], optional: { keys: plan.keys, emit } });
-  const run = pipelines.produce(plan.child, (row) => program.fn.if(sieved ? undefined : emit(row), () => consume(row)));
+  const all = plan.keys.map((_, at) => at);
+  // One integer key alone is far cheaper to test than a hash of several, and often drops as much.
+  const singles = all.length > 1 ? all.filter((at) => isSmallInteger(plan.keys[at])).slice(0, MOST_SINGLE_KEYS) : [];
+  const tests = [all, ...singles.map((at) => [at])].map((positions) => {
+    const keys = positions.map((at) => plan.keys[at]);
+    const filter = new KeyFilter(
+      program,
+      source,
+      positions.map((at) => plan.buildKeys[at]),
+    );
+    const [key] = keys;
+    if (key.kind === 'Column' && dropsRowsOnly(plan.child))
+      scanFilters.set(key.id, [...(scanFilters.get(key.id) ?? []), filter]);
+    const emit = (row: Row): Expr => filter.emitMayContain(keys, row);
+    const sieved = pipelines.sieve(plan.child, {
+      operator: plan,
+      terms: [],
+      optional: { keys, emit, bitmap: filter.bitmap },
+    });
+    return { filter, emit: sieved ? undefined : emit };
+  });
+  const run = pipelines.produce(plan.child, (row) => program.fn.if(tests[0].emit?.(row), () => consume(row)));
   return async (units) => {
     if (source.maxRows === 0) return;
-    await filter.build();
+    for (const { filter } of tests) await filter.build();
     await run(units);
   };
 }

@@ -3,7 +3,9 @@
  * the last one left. Ranges of narrow columns come first, sixteen rows at a time. The pipeline then sees only the
  * survivors, and a column that no test needs is fetched only for them.
  */
+
 import { MAX_HEAP_BATCH_ROWS } from '../../../core/memory/heap-batch.js';
+import type { KeySet } from '../../../formats/contract.js';
 import { type Bounds, intersection, isTrue } from '../../../functions/compiled/datum.js';
 import { canRaise, isDeterministic } from '../../../logical/evaluate.js';
 import type { Column, Expression } from '../../../logical/expression.js';
@@ -23,7 +25,14 @@ import { storedRangeOf } from './stored-ranges.js';
 export interface ScanTest {
   readonly operator: Operator;
   readonly terms: readonly Expression[];
-  readonly optional?: { readonly keys: readonly Expression[]; readonly emit: (row: Row) => Expr };
+  readonly optional?: KeyTest;
+}
+
+export interface KeyTest {
+  readonly keys: readonly Expression[];
+  readonly emit: (row: Row) => Expr;
+  /** Once the filter is built, and if it is exact. */
+  readonly bitmap: () => Omit<KeySet, 'ordinal'> | undefined;
 }
 
 const MOST_TERMS = 32;
@@ -109,18 +118,38 @@ export class Sieve {
     let selection = this.selectRanges(rowCount);
     const reviews = this.batches++ % REVIEW_BATCHES === 0;
     for (const step of this.order) {
-      const { address, count } = selection;
+      const { count } = selection;
       if (count === 0) break;
       if (step.test.optional && !reviews && shareKept(step) > USELESS_SHARE) continue;
       for (const column of step.columns) column.load(selection);
-      step.routine.run(address, count, this.selection);
-      selection = { address: this.selection, count: this.survivors.current };
+      selection = { address: this.selection, count: this.run(step, selection) };
       step.seen += count;
       step.kept += selection.count;
       this.countDropped(step.test, count - selection.count);
     }
     if (reviews) this.review();
     return selection;
+  }
+
+  private run({ test, columns: [column], routine }: Step, { address, count }: Selection): number {
+    const bitmap = test.optional?.keys[0].kind === 'Column' ? test.optional.bitmap() : undefined;
+    if (!bitmap || column.column.format.width === 1) {
+      routine.run(address, count, this.selection);
+      return this.survivors.current;
+    }
+    const { width, bias } = column.column.format;
+    const first = Number(BigInt.asIntN(32, bitmap.first - bias));
+    const rows = address === this.everyRow ? 0 : address;
+    return engineKernel(this.program.heap).selectInBitmap(
+      column.values.current,
+      width,
+      rows,
+      count,
+      first,
+      bitmap.count,
+      bitmap.bits,
+      this.selection,
+    );
   }
 
   private columnOf({ id }: Column): ScannedColumn {
@@ -130,6 +159,7 @@ export class Sieve {
   private addRange(term: Expression): boolean {
     const range = storedRangeOf(term, (column) => this.columnOf(column).column);
     if (!range) return false;
+    if (range.keepsAll) return true;
     const column = this.columnOf(range.column);
     this.ranges.set(column, intersection(range.bounds, this.ranges.get(column) ?? range.bounds));
     return true;
@@ -159,7 +189,9 @@ export class Sieve {
       });
       fn.set(this.survivors, cursor.sub(target).shrU(1));
     });
-    const cost = columns.some(({ column }) => column.format.access === 'bytes') ? COSTLY : Math.max(1, columns.length);
+    const cost = columns.some(({ column }) => column.format.access === 'bytes')
+      ? COSTLY
+      : Math.max(1, columns.length) ** 2;
     this.steps.push({ test, columns, routine, cost, seen: 0, kept: 0 });
   }
 

@@ -1,5 +1,11 @@
 /** Comparisons with a constant, as ranges of the narrow integers that a column is stored in. */
-import { type Bounds, type Dictionary, intersection, ordinalBounds } from '../../../functions/compiled/datum.js';
+import {
+  type Bounds,
+  type Dictionary,
+  intersection,
+  ordinalBounds,
+  within,
+} from '../../../functions/compiled/datum.js';
 import type { Column, Expression } from '../../../logical/expression.js';
 import type { ColumnFormat } from '../../stage.js';
 
@@ -9,6 +15,7 @@ export interface StoredRange {
   readonly column: Column;
   /** Of the stored values, and empty if the first is greater. */
   readonly bounds: Bounds;
+  readonly keepsAll: boolean;
 }
 
 /** How many of the dictionary's strings are less than the text, and how many are not greater. */
@@ -45,5 +52,9 @@ export function storedRangeOf(term: Expression, formatOf: (column: Column) => Co
     const to = (test === '<' ? below : test[0] === '>' ? greatest + 1n : notAbove) - 1n;
     [least, greatest] = intersection(whole, [from, to]);
   }
-  return { column, bounds: [least - format.bias, greatest - format.bias] };
+  return {
+    column,
+    bounds: [least - format.bias, greatest - format.bias],
+    keepsAll: !facts.nullable && within(whole, [least, greatest]),
+  };
 }

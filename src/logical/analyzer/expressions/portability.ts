@@ -1,6 +1,6 @@
 /**
  * The correlated subqueries that Spark refuses. The optimizer can run all but the recursive ones, so these checks serve
- * only to keep a query fit for a cluster, and `riffle.portableSubqueries` turns them off.
+ * only to keep a query fit for a cluster, and `riffle.portableSubqueries` turns them on.
  */
 import { RiffleError, type Span } from '../../../core/errors.js';
 import { isDeterministic } from '../../evaluate.js';
@@ -17,7 +17,7 @@ const CATEGORY = 'UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY';
 
 function refuse({ analysis }: Environment, code: string, what: string, span?: Span): void {
   if (!analysis.portableSubqueries) return;
-  const reason = `Spark does not allow ${what}. To run it here all the same, SET riffle.portableSubqueries=false.`;
+  const reason = `Spark does not allow ${what}, and riffle.portableSubqueries is on.`;
   throw new RiffleError(code, reason, { span });
 }
 
