@@ -29,7 +29,7 @@ const endWorkers = () => {
 };
 
 describe('a worker that dies', () => {
-  test.each([1, 4, 8])('after %i tasks is replaced, and the answer is the same', async (tasks) => {
+  test.each([1, 2, 4])('after %i tasks is replaced, and the answer is the same', async (tasks) => {
     let ended = 0;
     const onProgress = ({ finishedTasks }) => {
       if (finishedTasks !== tasks) return;

@@ -8,11 +8,10 @@ const scale = Number(process.env.TPC_SCALE ?? 0.1);
 
 describe.each([tpc('tpch', scale, false), tpc('tpch', scale, true), tpc('tpcds', scale, false)])(
   '$title',
-  (workload) => {
+  async (workload) => {
     const session = new riffle.Session({ workers: 2, timeZone: 'UTC' });
-    let duckdb;
+    const duckdb = await connectDuckDB();
     beforeAll(async () => {
-      duckdb = await connectDuckDB();
       await session.execute('SET riffle.validatePlans = true');
       await loadRiffle(session, workload);
       await loadDuckDB(duckdb.connection, workload);

@@ -40,7 +40,7 @@ const files = [...readCaseFiles(), ...readCaseFiles(new URL('reasoned/', import.
 async function startAfresh(session, settings) {
   await session.execute('RESET; USE default; DROP DATABASE IF EXISTS scratch CASCADE; CREATE DATABASE scratch');
   for (const { viewName } of await session.sql('SHOW VIEWS').collect()) await session.execute(`DROP VIEW ${viewName}`);
-  const changes = Object.entries({ ...settings, validatePlans: true }).map(
+  const changes = Object.entries({ ...settings, validatePlans: true, portableSubqueries: true }).map(
     ([key, value]) => `SET riffle.${key}=${value}`,
   );
   await session.execute(['USE scratch', ...changes].join(';'));

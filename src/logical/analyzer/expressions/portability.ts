@@ -105,7 +105,11 @@ export function checkJoin({ left, right, condition }: Join, isLateral: boolean, 
   if (!isLateral) return;
   const isRandom = (plan: LogicalPlan): boolean => !expressionsOf(plan).every(isDeterministic);
   if (right.kind !== 'Generate' && mostRows(left) > 1 && somePlan(right, isRandom)) {
-    refuse(environment, `${CATEGORY}.NON_DETERMINISTIC_LATERAL_SUBQUERIES`, 'a random value in a LATERAL subquery');
+    // Always, because outer rows that look alike would share a draw.
+    throw new RiffleError(
+      `${CATEGORY}.NON_DETERMINISTIC_LATERAL_SUBQUERIES`,
+      'A LATERAL subquery cannot have a random value.',
+    );
   }
   if (condition && !isDeterministic(condition)) {
     const code = `${CATEGORY}.LATERAL_JOIN_CONDITION_NON_DETERMINISTIC`;
