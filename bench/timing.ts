@@ -19,19 +19,23 @@ export const median = (values: readonly number[]): number => values.toSorted((a,
 export const geometricMean = (values: readonly number[]): number =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
+/** A forced collection also discards optimised JavaScript, which no program does after each short query. */
+const LONG_MILLISECONDS = 300;
+
 export async function timeOnce(work: () => unknown): Promise<number> {
   const start = performance.now();
   await work();
   return performance.now() - start;
 }
 
-/** Runs each piece of work in turn, `runs` times over. Garbage is collected in between, so that none pays for another's. */
+/** Runs each piece of work in turn, `runs` times over. A long run's garbage is collected, so that no other pays for it. */
 export async function timeInTurn(works: readonly (() => unknown)[], runs: number): Promise<Timing[]> {
   const times = works.map((): number[] => []);
   for (let run = 0; run < runs; run++) {
     for (const [index, work] of works.entries()) {
-      times[index].push(await timeOnce(work));
-      await collectGarbage();
+      const time = await timeOnce(work);
+      times[index].push(time);
+      if (time > LONG_MILLISECONDS) await collectGarbage();
     }
   }
   return times.map((own) => ({ first: own[0], median: median(own) }));

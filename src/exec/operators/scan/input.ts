@@ -55,7 +55,9 @@ function produceMemory(pipelines: Pipelines, input: InputOf<'memory'>, consume: 
   const scan = new ColumnScan(pipelines, input, consume);
   return forEachPiece<MemoryPiece>(program, input, ({ batch, start, end }) => {
     const loaded = isOnDisk(batch) ? loadBatch(program.heap, batch) : (batch as StoredBatch);
-    return scan.pushStored(loaded, start, end, batchRowsOf(program));
+    // A sieve streams fewer columns through the cache, and costs more for each batch.
+    const rows = batchRowsOf(program) * (pipelines.scanTests.has(input.id) ? 2 : 1);
+    return scan.pushStored(loaded, start, end, Math.min(rows, MAX_HEAP_BATCH_ROWS));
   });
 }
 
