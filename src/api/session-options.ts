@@ -47,7 +47,7 @@ export function settingsOf(options: SessionOptions): Settings {
     timeZone: options.timeZone ?? systemTimeZone(),
     broadcastBytes: 32 * 2 ** 20,
     batchRows: 8192,
-    inlineRows: 100_000,
+    inlineRows: 300_000,
     taskRows: 50_000,
     optimize: true,
     validatePlans: false,

@@ -46,12 +46,14 @@ export function conjunctsOf(condition: Expression | undefined): readonly Express
   return condition.kind === 'And' ? condition.terms : [condition];
 }
 
+const NO_OPERANDS: readonly Expression[] = [];
+
 /** Direct children. A subquery's plan is not among them. */
 export function operandsOf(expression: Expression): readonly Expression[] {
   switch (expression.kind) {
     case 'Literal':
     case 'Column':
-      return [];
+      return NO_OPERANDS;
     case 'Call':
       return expression.args;
     case 'Cast':
@@ -73,6 +75,7 @@ export function operandsOf(expression: Expression): readonly Expression[] {
 /** Replaces the direct children. Gives the same object if none changed. */
 export function mapOperands(expression: Expression, change: (operand: Expression) => Expression): Expression {
   const before = operandsOf(expression);
+  if (before.length === 0) return expression;
   const after = before.map((operand) => change(operand));
   if (after.every((operand, index) => operand === before[index])) return expression;
   switch (expression.kind) {
@@ -104,7 +107,10 @@ export function transformExpression(expression: Expression, change: (node: Expre
 }
 
 export function someExpression(expression: Expression, test: (node: Expression) => boolean): boolean {
-  return test(expression) || operandsOf(expression).some((operand) => someExpression(operand, test));
+  if (test(expression)) return true;
+  const operands = operandsOf(expression);
+  for (let index = 0; index < operands.length; index++) if (someExpression(operands[index], test)) return true;
+  return false;
 }
 
 /** The columns used, by id, without lambda parameters and without looking inside subqueries' plans. */

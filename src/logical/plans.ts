@@ -12,14 +12,17 @@ export function childrenOf(plan: LogicalPlan): readonly LogicalPlan[] {
 
 /** Replaces the direct children. Gives the same object if none changed. */
 export function mapChildren(plan: LogicalPlan, change: (child: LogicalPlan) => LogicalPlan): LogicalPlan {
+  if ('child' in plan && plan.kind !== 'With') {
+    const child = change(plan.child);
+    return child === plan.child ? plan : { ...plan, child };
+  }
   const before = childrenOf(plan);
   const after = before.map((child) => change(child));
   if (after.every((child, index) => child === before[index])) return plan;
   if (plan.kind === 'Union') return { ...plan, children: after };
   if (plan.kind === 'With') return { ...plan, definition: after[0], child: after[1] };
   if (plan.kind === 'RecursiveUnion') return { ...plan, anchor: after[0], step: after[1] };
-  if ('left' in plan) return { ...plan, left: after[0], right: after[1] };
-  return 'child' in plan ? { ...plan, child: after[0] } : plan;
+  return 'left' in plan ? { ...plan, left: after[0], right: after[1] } : plan;
 }
 
 const outputs = new WeakMap<LogicalPlan, readonly Column[]>();

@@ -7,6 +7,7 @@ import type { Feed } from './feeds.js';
 /** What a row costs that a sieve drops, beside one that goes through the pipeline. */
 const SIEVED_SHARE = 1 / 16;
 const SIEVED_TEXT_SHARE = 1 / 4;
+const DECODED_ROW = 3;
 
 export function workOf(
   root: Operator,
@@ -16,6 +17,7 @@ export function workOf(
   const read = (operator: Operator, sieved: boolean): number => {
     if (operator.kind === 'Input') {
       const { rows } = feeds.get(operator.id) as Feed;
+      if (operator.source.kind === 'file') return rows * DECODED_ROW;
       if (!sieved || operator.source.kind !== 'memory') return rows;
       const hasText = operator.source.formats.some(
         ({ facts }) => storageOf(facts.type) === 'bytes' && !facts.dictionary,
