@@ -30,6 +30,10 @@ if (!process.argv.includes('--kernels')) {
     external: Object.keys(dependencies),
     plugins: STAND_INS,
     loader: { '.wasm': 'binary' },
+    // Less text to read at start-up. Names stay, and lines stay short, for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     metafile: true,
     logLevel: 'warning',
   });
