@@ -11,7 +11,10 @@ const onWorker = (worker) => workers.add(worker.on('exit', () => workers.delete(
 process.on('worker', onWorker);
 afterAll(() => process.off('worker', onWorker));
 
-const { session, files, tempDir } = await sessionWith({ workers: 2, memoryLimit: '4MB' }, 'SET riffle.inlineRows = 1000');
+const { session, files, tempDir } = await sessionWith(
+  { workers: 2, memoryLimit: '4MB' },
+  'SET riffle.inlineRows = 1000',
+);
 
 /** Two shuffles, both on disk. Each of 100,000 keys comes three times, and then they are grouped by tens. */
 const TWO_SHUFFLES = `SELECT count(*), sum(total), sum(n) FROM (SELECT k div 10, sum(total) AS total, sum(n) AS n
