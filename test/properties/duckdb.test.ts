@@ -37,6 +37,7 @@ async function prepare(session: Session, random: Random, isLarge: boolean): Prom
     batchRows: random.pick(isLarge ? 64 : 1, 3, 8192),
     taskRows: random.pick(isLarge ? 50 : 4, 50_000),
     inlineRows: 0,
+    memoryLimit: random.oneIn(4) ? 1000 : 2 ** 30,
     optimize: !random.oneIn(5),
     validatePlans: true,
   };

@@ -1,10 +1,10 @@
-// Every TPC-H and TPC-DS query against DuckDB. TPC_SCALE=1 runs them at full size.
+// Every TPC-H and TPC-DS query against DuckDB. Below scale factor 1, TPC-DS q90 divides by zero.
 import { afterAll, beforeAll, describe, test } from 'vitest';
 import { checkAnswer } from '../../bench/answers.js';
 import { connectDuckDB, riffle } from '../../bench/harness.js';
 import { loadDuckDB, loadRiffle, tpc } from '../../bench/workloads.js';
 
-const scale = Number(process.env.TPC_SCALE ?? 0.1);
+const scale = Number(process.env.TPC_SCALE ?? 1);
 
 describe.each([tpc('tpch', scale, false), tpc('tpch', scale, true), tpc('tpcds', scale, false)])(
   '$title',

@@ -14,7 +14,8 @@ export type ArrowMapper = (
   arrow: typeof Arrow,
 ) => Iterable<Made> | AsyncIterable<Made>;
 
-export function mapInArrow({ runtime, node }: FrameActions<unknown>, apply: ArrowMapper, schema: string): Syntax.Plan {
+export function mapInArrow(frame: FrameActions<unknown>, apply: ArrowMapper, schema: string): Syntax.Plan {
+  const { runtime, node } = frame;
   requireLocal(runtime, 'mapInArrow');
   const steps = [{ kind: 'mapPartitions', apply: ship('mapInArrow', apply, { mayWait: true }) }] as const;
   return {
