@@ -117,6 +117,9 @@ export class Expr {
   trailingZeros(): Expr {
     return this.unary(this.type, this.opcode([0x68, 0x7a]));
   }
+  leadingZeros(): Expr {
+    return this.unary(this.type, this.opcode([0x67, 0x79]));
+  }
   isNaN(): Expr {
     return this.ne(this);
   }
@@ -131,6 +134,10 @@ export class Expr {
   }
   floor(): Expr {
     return this.unary('f64', 0x9c);
+  }
+  /** A tie goes to the even number. */
+  nearest(): Expr {
+    return this.unary('f64', 0x9e);
   }
   sqrt(): Expr {
     return this.unary('f64', 0x9f);

@@ -47,6 +47,8 @@ const DATES = [
   ),
 ];
 const SMALL = [typed('INT', fc.integer({ min: -6, max: 12 }))];
+const REALS = [typed('DOUBLE', fc.oneof(floats, fc.constantFrom(1, -1), fc.double({ min: -2, max: 2 })))];
+const TIES = Array(6).fill(typed('DOUBLE', fc.constantFrom(2.675, -1.005, 0.125, 0.25, -2.5, -0.04, 1e300)));
 
 const binary = (names, types) => names.map((name) => [name, `$a ${name} $b`, types, types]);
 const unary = (names, types) => names.map((name) => [name, `${name}($a)`, types, types]);
@@ -78,7 +80,17 @@ const CASES = [
   ['split_part', "split_part($a, 'a', $b)", TEXTS, SMALL],
   ['pmod', 'pmod($a, $b)', INTEGERS, INTEGERS],
   ['not', 'not($a < $b)', INTEGERS, INTEGERS],
-  ['round', 'round($a, 1)', NUMBERS, SMALL],
+  ...['round', 'bround'].flatMap((name) =>
+    [0, 1, 2, 25].map((digits) => [name, `${name}($a, ${digits})`, [...NUMBERS, ...TIES], SMALL]),
+  ),
+  ...unary(['cbrt', 'exp', 'expm1', 'ln', 'log10', 'log2', 'log1p', 'degrees', 'radians', 'signum', 'isnan'], REALS),
+  ...unary(['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'sinh', 'cosh', 'tanh'], REALS),
+  ...['pow', 'atan2'].map((name) => [name, `${name}($a, $b)`, REALS, REALS]),
+  ...unary(['nullifzero'], NUMBERS),
+  ...['nullif', 'nvl', 'greatest', 'least'].flatMap((name) =>
+    [NUMBERS, SMALL, REALS, TEXTS, DATES].map((types) => [name, `${name}($a, $b)`, types, types]),
+  ),
+  ['greatest', 'greatest($a, NULL, 3, $b)', SMALL, SMALL],
   ['substring', 'substring($a, $b)', TEXTS, SMALL],
   ['substring', 'substring($a, 2, $b)', TEXTS, SMALL],
 ];

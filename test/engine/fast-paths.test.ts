@@ -59,3 +59,24 @@ test.each(['1GB', '4KB'])('percentiles with %s of memory', async (memory) => {
     `SELECT code, ${quantiles(call)}, CAST(median(short % 3) * 2 AS INT), median(real) FILTER (WHERE id < 0) FROM t GROUP BY ROLLUP (code) ORDER BY ALL`;
   expect(await linesOf(session.sql(query('percentile')))).toEqual(await oracle(query('quantile_cont')));
 });
+
+test.each(['', 'GROUP BY code', 'GROUP BY id % 1500'])('compiled aggregates: %s', async (grouping) => {
+  await session.execute('RESET riffle.memoryLimit');
+  // DuckDB's max_by skips NULL values, and its arg_max_null does not.
+  const query = (maxBy, minBy) => `SELECT min(id), ${maxBy}(code, id % 7 * 4000 + id), ${minBy}(short, wide),
+    ${maxBy}(concat('v', CAST(id AS STRING)), concat('k', CAST(id AS STRING))) FILTER (WHERE byte > 3),
+    ${minBy}(id, nullif(id, id)), coalesce(count_if(short > 0), 0), bool_and(short < 120), bool_or(short > 120)
+    FROM t ${grouping} ORDER BY 1`;
+  expect(await linesOf(session.sql(query('max_by', 'min_by')))).toEqual(
+    await oracle(query('arg_max_null', 'arg_min_null')),
+  );
+});
+
+// A window's sliding frame runs the TypeScript implementation, which agrees with Spark.
+test.each(['id', 'code', 'real', 'short, 0.3', 'nullif(id, id)'])('approx_count_distinct(%s)', async (args) => {
+  const frame = 'OVER (PARTITION BY byte % 3 ORDER BY id ROWS BETWEEN 5000 PRECEDING AND 5000 FOLLOWING)';
+  const call = `SELECT DISTINCT byte % 3, approx_count_distinct(${args})`;
+  expect(await linesOf(session.sql(`${call} FROM t GROUP BY 1 ORDER BY 1`))).toEqual(
+    await linesOf(session.sql(`${call} ${frame} FROM t ORDER BY 1`)),
+  );
+});

@@ -3,7 +3,6 @@
 import { castCanRaise } from '../../functions/cast/index.js';
 import { DIVIDING_FORMS } from '../../functions/compiled/arithmetic.js';
 import { castForm } from '../../functions/compiled/casts.js';
-import { comparesByBytes, notDistinct } from '../../functions/compiled/compare.js';
 import {
   alsoNullIf,
   assumeNotNull,
@@ -27,9 +26,9 @@ import { formContext } from './form-context.js';
 import { callHost, type HostFunction } from './host-values.js';
 import { compileInList, isCompilableList } from './in-list.js';
 import { Merge } from './merge.js';
+import { nullAwareForm } from './null-aware.js';
 import type { Program } from './program.js';
 import type { Row } from './row.js';
-import { compileHash, isCompilableHash } from './spark-hashes.js';
 
 /** Beyond this, compiling takes longer than it saves, and a function could outgrow WebAssembly's limits. */
 const MAX_COMPILED_TERMS = 500;
@@ -106,16 +105,9 @@ function compileCall(program: Program, call: Call, row: Row): Datum {
   const { name, args } = call;
   const form = FORMS.get(name);
   if (form) return applyForm(program, form, call, row);
-  if (isCompilableHash(call)) return compileHash(program, call, compileAll(program, args, row));
-  if (name === 'coalesce') return compileCoalesce(program, call, row);
-  if (name === 'isnull' || name === 'isnotnull') {
-    const isNull = compileExpression(program, args[0], row).isNull ?? i32(0);
-    return boolean(name === 'isnull' ? isNull : isNull.not());
-  }
-  if (name === '<=>' && comparesByBytes(args[0])) {
-    const [left, right] = compileAll(program, args, row);
-    return boolean(notDistinct(program, left, right));
-  }
+  if (name === 'coalesce' || name === 'nvl') return compileCoalesce(program, call, row);
+  const nullAware = nullAwareForm(call);
+  if (nullAware) return nullAware(program, compileAll(program, args, row));
   return evaluateInHost(program, call, row);
 }
 

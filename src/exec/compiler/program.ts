@@ -3,12 +3,12 @@ import { zoneOf } from '../../core/time/zones.js';
 import { BIGINT, type DataType } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
 import type { Datum } from '../../functions/compiled/datum.js';
-import { type Emitter, KERNEL_SIGNATURES, type KernelName } from '../../functions/compiled/emitter.js';
+import { type Emitter, KERNEL_SIGNATURES, type KernelName, type MathName } from '../../functions/compiled/emitter.js';
 import type { EvaluationContext } from '../../functions/definition.js';
 import type { WasmType } from '../../wasm/encoding.js';
 import type { Expr, Local, Operand, Place } from '../../wasm/expr.js';
-import type { Callee, FunctionBuilder, Gap } from '../../wasm/function-builder.js';
-import type { Lease } from '../../wasm/instances.js';
+import type { Callee, FunctionBuilder, Gap, Signature } from '../../wasm/function-builder.js';
+import type { Imported, Lease } from '../../wasm/instances.js';
 import { ModuleBuilder } from '../../wasm/module-builder.js';
 import { engineKernel } from '../kernel.js';
 import { taskMemory } from '../spill/budget.js';
@@ -55,7 +55,7 @@ export class Program implements Emitter {
   evaluation: EvaluationContext;
   binary?: Uint8Array<ArrayBuffer>;
   private readonly module = new ModuleBuilder();
-  private readonly kernels = new Map<KernelName, Callee>();
+  private readonly fixedImports = new Map<string, Callee>();
   private readonly arenas: Arena[] = [];
   private readonly linkSteps: (() => void)[] = [];
   private readonly taskSteps: (() => void)[] = [];
@@ -179,12 +179,14 @@ export class Program implements Emitter {
   }
 
   kernel(name: KernelName, ...args: Operand[]): Local {
-    let callee = this.kernels.get(name);
-    if (!callee) {
-      callee = this.module.import(name, KERNEL_SIGNATURES[name], engineKernel(this.heap)[name], true);
-      this.kernels.set(name, callee);
-    }
-    return this.fn.call(callee, ...args);
+    return this.fn.call(this.fixedImport(name, KERNEL_SIGNATURES[name], engineKernel(this.heap)[name]), ...args);
+  }
+
+  math(name: MathName, ...args: Expr[]): Local {
+    return this.fn.call(
+      this.fixedImport(name, { parameters: args.map(() => 'f64'), result: 'f64' }, Math[name]),
+      ...args,
+    );
   }
 
   /** Runs once the cells exist. */
@@ -228,6 +230,12 @@ export class Program implements Emitter {
     this.instance = undefined;
     this.dictionaries.release();
     for (const arena of this.arenas) arena.release();
+  }
+
+  private fixedImport(name: KernelName | MathName, signature: Signature, target: Imported): Callee {
+    const callee = this.fixedImports.get(name) ?? this.module.import(name, signature, target, true);
+    this.fixedImports.set(name, callee);
+    return callee;
   }
 
   private within(frame: Frame, write: () => void): void {

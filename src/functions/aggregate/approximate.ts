@@ -12,7 +12,8 @@ import { fromDouble, MEASURABLE, toDouble } from './doubles.js';
 import { over } from './support.js';
 
 const DEFAULT_DEVIATION = 0.05;
-const indexBits = (deviation: number): number => Math.ceil((2 * Math.log(1.106 / deviation)) / Math.LN2);
+export const indexBits = (deviation = DEFAULT_DEVIATION): number =>
+  Math.ceil((2 * Math.log(1.106 / deviation)) / Math.LN2);
 
 /** Ertl's weight for the share of registers that are still empty, which removes the raw estimate's bias. */
 function emptyWeight(share: number): number {
@@ -25,7 +26,7 @@ function emptyWeight(share: number): number {
  * HyperLogLog with Spark's hash, registers and thresholds, so the estimates are Spark's too, except from 2.5 to 5
  * times the number of registers. There Spark corrects a bias from measured tables, and this from a formula.
  */
-function estimateDistinct(registers: Uint8Array): number {
+function rawEstimate(registers: Uint8Array): number {
   const size = registers.length;
   const alpha = { 16: 0.673, 32: 0.697, 64: 0.709 }[size] ?? 0.7213 / (1 + 1.079 / size);
   let [sum, empty] = [0, 0];
@@ -38,6 +39,10 @@ function estimateDistinct(registers: Uint8Array): number {
   if (raw <= 2.5 * size) return size * Math.log(size / empty);
   return (alpha * size * size) / (sum - empty + size * emptyWeight(empty / size));
 }
+
+/** No registers stand for no values. */
+export const estimateDistinct = (registers: Uint8Array): bigint =>
+  registers.length === 0 ? 0n : BigInt(Math.round(rawEstimate(registers)));
 
 const approxCountDistinct = defineAggregate({
   names: ['approx_count_distinct'],
@@ -53,7 +58,7 @@ const approxCountDistinct = defineAggregate({
     throw new RiffleError('FAILED_FUNCTION_CALL', `The relative deviation of ${name} must be from 0.00014 to 0.39.`);
   },
   implement({ args }): Accumulator<Uint8Array> {
-    const bits = indexBits((args[1]?.constant?.value as number | undefined) ?? DEFAULT_DEVIATION);
+    const bits = indexBits(args[1]?.constant?.value as number | undefined);
     const hash = hasher(xxhash64, args[0].type);
     const word = new BigUint64Array(1);
     const halves = new Uint32Array(word.buffer);
@@ -72,7 +77,7 @@ const approxCountDistinct = defineAggregate({
         for (let index = 0; index < later.length; index++) registers[index] = Math.max(registers[index], later[index]);
         return registers;
       },
-      finish: (registers) => BigInt(Math.round(estimateDistinct(registers))),
+      finish: estimateDistinct,
     };
   },
   examples: {

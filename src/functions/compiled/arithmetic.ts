@@ -197,11 +197,6 @@ export const ARITHMETIC_FORMS: Readonly<Record<string, Form>> = {
   sqrt: ({ returns }, [operand]) => floating(returns, operand.value.sqrt()),
   floor: roundedToBigint((value) => value.floor()),
   ceil: roundedToBigint((value) => value.ceil()),
-  round: (context, [operand]) => {
-    const digits = context.literals.length > 1 ? context.literals[1] : 0;
-    if (operand.type.kind !== 'decimal' || typeof digits !== 'number' || digits < 0) return undefined;
-    return rescale(context, integerOf(operand), operand.type.scale);
-  },
 };
 
 /** These divide, which can trap on what lies under a NULL. */

@@ -30,12 +30,16 @@ export const KERNEL_SIGNATURES = {
 };
 export type KernelName = keyof typeof KERNEL_SIGNATURES;
 
+export type MathName = { [Name in keyof Math]: Math[Name] extends number | string ? never : Name }[keyof Math & string];
+
 export interface Emitter {
   /** The function being written. */
   readonly fn: FunctionBuilder;
   /** A value that travels as data, so that it never enters the code. */
   constant(value: Value, type: DataType): Datum;
   kernel(name: KernelName, ...args: Operand[]): Local;
+  /** Calls a function of JavaScript's `Math`, from doubles to a double. */
+  math(name: MathName, ...args: Expr[]): Local;
   /** Room for bytes that last as long as the current row. */
   scratch(length: Expr): Expr;
   /** The offset of the session's zone at these seconds since 1970. Both are i64. */

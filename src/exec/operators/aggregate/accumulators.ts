@@ -146,6 +146,26 @@ export class Accumulators {
     return (of) => slot.read(of);
   }
 
+  /** The value at the least or greatest key that is not NULL, and that key. A tie goes to the later row. */
+  extremeBy(value: Datum, key: Datum, filter: Expr | undefined, greatest: boolean): Reader<Datum[]> {
+    const { program } = this;
+    const { fn } = program;
+    const { state, entry } = this.scope;
+    const candidate = assumeNotNull(key);
+    const slots = [value, candidate].map((datum) => new ValueSlot(program, state, datum));
+    fn.if(this.present([key], filter), () => {
+      const keep = fn.let(slots[1].isEmpty(entry).not());
+      fn.if(keep, () => {
+        const best = assumeNotNull(slots[1].read(entry));
+        fn.set(keep, greatest ? less(program, candidate, best) : less(program, best, candidate));
+      });
+      fn.if(keep.not(), () => {
+        for (const slot of slots) slot.write(entry);
+      });
+    });
+    return (of) => slots.map((slot) => slot.read(of));
+  }
+
   /** The first or last value, NULL or not, and whether there was one. */
   pick(datum: Datum, condition: Expr | undefined, first: boolean): Reader<[Datum, Expr]> {
     const { fn } = this.program;

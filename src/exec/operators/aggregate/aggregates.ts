@@ -4,7 +4,7 @@ import { BIGINT, type DataType, DOUBLE, isNumeric, typeName } from '../../../cor
 import { integerLimits, powerOfTen } from '../../../core/values.js';
 import { divideDecimals, scaleOf } from '../../../functions/compiled/arithmetic.js';
 import { comparesByBytes } from '../../../functions/compiled/compare.js';
-import { alsoNullIf, type Bounds, boolean, type Datum, I64_BOUNDS } from '../../../functions/compiled/datum.js';
+import { alsoNullIf, type Bounds, boolean, type Datum, I64_BOUNDS, isTrue } from '../../../functions/compiled/datum.js';
 import { assume, fitTo, integerOf, toDouble } from '../../../functions/compiled/integers.js';
 import type { AggregateCall } from '../../../logical/expression.js';
 import type { Expr } from '../../../wasm/expr.js';
@@ -47,6 +47,23 @@ const count: CompiledAggregate = {
   merge: (accumulators, [counts]) => together(sumOfCounts(accumulators, counts)),
   finish: (_, [total]) => total,
 };
+
+const countIf: CompiledAggregate = {
+  ...count,
+  add(accumulators, [condition], filter) {
+    const counts = accumulators.program.fn.let(isTrue(condition).and(filter ?? -1));
+    return together(accumulators.count(counts));
+  },
+};
+
+const extreme = (greatest: boolean): CompiledAggregate =>
+  selfMerging((accumulators, [value], filter) => accumulators.extreme(value, filter, greatest));
+
+const extremeBy = (greatest: boolean): CompiledAggregate => ({
+  add: (accumulators, [value, key], filter) => accumulators.extremeBy(value, key, filter, greatest),
+  merge: (accumulators, [value, key]) => accumulators.extremeBy(value, key, undefined, greatest),
+  finish: (_, [value]) => value,
+});
 
 const sum = (returns: DataType): CompiledAggregate => ({
   ...selfMerging((accumulators, [value], filter) => {
@@ -122,14 +139,21 @@ export function compiledAggregate(call: Aggregation): CompiledAggregate | undefi
   switch (name) {
     case 'count':
       return count;
+    case 'count_if':
+      return countIf;
     case 'sum':
       return numeric ? sum(column.type) : undefined;
     case 'avg':
       return numeric ? average(column.type, args[0].type) : undefined;
     case 'min':
     case 'max':
-      if (!comparesByBytes(args[0])) return undefined;
-      return selfMerging((accumulators, [value], filter) => accumulators.extreme(value, filter, name === 'max'));
+      return comparesByBytes(args[0]) ? extreme(name === 'max') : undefined;
+    case 'bool_and':
+    case 'bool_or':
+      return extreme(name === 'bool_or');
+    case 'min_by':
+    case 'max_by':
+      return comparesByBytes(args[1]) ? extremeBy(name === 'max_by') : undefined;
     case 'first':
     case 'any_value':
     case 'last':
