@@ -1,5 +1,9 @@
 // Range tests on whole columns. A mask has a bit for each row; a selection lists rows as 16-bit numbers.
 
+import { fourIntegers, lookUp, missing } from '../common/bitmaps';
+
+/** A mask for the most rows that a batch has, and a word after it. */
+const FOUND = memory.data(65536 / 8 + 8, 16);
 /** For each byte of a mask, the positions of its set bits. */
 const POSITIONS = memory.data(256 * 16, 16);
 
@@ -52,41 +56,28 @@ export function selectMasked(mask: usize, rows: u32, selection: usize): u32 {
   return u32(cursor - selection) >> 1;
 }
 
-function isInBitmap(values: usize, width: u32, row: u32, first: u32, size: u32, bits: usize): u32 {
-  const value = width === 2 ? u32(load<u16>(values + (row << 1))) : load<u32>(values + row * width);
-  const bit = min(value - first, size);
-  return (load<u32>(bits + ((bit >> 5) << 2)) >> bit) & 1;
+/** The low four bytes of the values of four rows: those listed at `rows + position`, or with no list those from `position`. */
+function fourKeys(values: usize, width: u32, rows: usize, position: u32): v128 {
+  if (rows === 0) return inline.always(fourIntegers(values, width, position));
+  const listed = rows + (position << 1);
+  let keys = v128.load32_zero(values + u32(load<u16>(listed)) * width);
+  keys = v128.load32_lane(values + u32(load<u16>(listed, 2)) * width, keys, 1);
+  keys = v128.load32_lane(values + u32(load<u16>(listed, 4)) * width, keys, 2);
+  keys = v128.load32_lane(values + u32(load<u16>(listed, 6)) * width, keys, 3);
+  return width === 2 ? v128.and(keys, i32x4.splat(0xffff)) : keys;
 }
 
-function keepRow(cursor: usize, row: u32, passes: u32): usize {
-  store<u16>(cursor, row);
-  return cursor + (passes << 1);
-}
-
-function keepListed(
-  values: usize,
-  width: u32,
-  rows: usize,
-  count: u32,
-  first: u32,
-  size: u32,
-  bits: usize,
-  target: usize,
-): usize {
-  let cursor = target;
-  let done: u32 = 0;
-  for (; rows === 0 && done + 4 <= count; done += 4) {
-    const a = inline.always(isInBitmap(values, width, done, first, size, bits));
-    const b = inline.always(isInBitmap(values, width, done + 1, first, size, bits));
-    const c = inline.always(isInBitmap(values, width, done + 2, first, size, bits));
-    const d = inline.always(isInBitmap(values, width, done + 3, first, size, bits));
-    cursor = keepRow(keepRow(keepRow(keepRow(cursor, done, a), done + 1, b), done + 2, c), done + 3, d);
+function maskInBitmap(values: usize, width: u32, rows: usize, count: u32, first: u32, size: u32, bits: u32): void {
+  const least = i32x4.splat(first);
+  const beyond = i32x4.splat(size);
+  const bitmap = i32x4.splat(bits);
+  for (let at: u32 = 0; at < count; at += 16) {
+    const a = inline.always(lookUp(inline.always(fourKeys(values, width, rows, at)), least, beyond, bitmap));
+    const b = inline.always(lookUp(inline.always(fourKeys(values, width, rows, at + 4)), least, beyond, bitmap));
+    const c = inline.always(lookUp(inline.always(fourKeys(values, width, rows, at + 8)), least, beyond, bitmap));
+    const d = inline.always(lookUp(inline.always(fourKeys(values, width, rows, at + 12)), least, beyond, bitmap));
+    store<u16>(FOUND + (at >> 3), ~i8x16.bitmask(inline.always(missing(a, b, c, d))));
   }
-  for (; done < count; done++) {
-    const row = rows === 0 ? done : u32(load<u16>(rows + (done << 1)));
-    cursor = keepRow(cursor, row, inline.always(isInBitmap(values, width, row, first, size, bits)));
-  }
-  return cursor;
 }
 
 /**
@@ -100,12 +91,23 @@ export function selectInBitmap(
   count: u32,
   first: u32,
   size: u32,
-  bits: usize,
+  bits: u32,
   target: usize,
 ): u32 {
-  let end: usize;
-  if (width === 2) end = inline.always(keepListed(values, 2, rows, count, first, size, bits, target));
-  else if (width === 4) end = inline.always(keepListed(values, 4, rows, count, first, size, bits, target));
-  else end = inline.always(keepListed(values, 8, rows, count, first, size, bits, target));
-  return u32(end - target) >> 1;
+  if (rows === 0) {
+    if (width === 2) inline.always(maskInBitmap(values, 2, 0, count, first, size, bits));
+    else if (width === 4) inline.always(maskInBitmap(values, 4, 0, count, first, size, bits));
+    else inline.always(maskInBitmap(values, 8, 0, count, first, size, bits));
+    return selectMasked(FOUND, count, target);
+  }
+  // The last sixteen may reach past the list, where row 0 is safe to read.
+  memory.fill(rows + (count << 1), 0, (-count & 15) << 1);
+  inline.always(maskInBitmap(values, width, rows, count, first, size, bits));
+  store<u64>(FOUND + ((count >> 6) << 3), load<u64>(FOUND + ((count >> 6) << 3)) & ((u64(1) << (count & 63)) - 1));
+  let cursor = target;
+  for (let at: u32 = 0; at < count; at += 64) {
+    for (let rest = load<u64>(FOUND + (at >> 3)); rest; rest &= rest - 1, cursor += 2)
+      store<u16>(cursor, load<u16>(rows + ((at + u32(ctz(rest))) << 1)));
+  }
+  return u32(cursor - target) >> 1;
 }

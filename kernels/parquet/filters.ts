@@ -1,12 +1,9 @@
 // Dropping rows early. A `judge` adds 1 to the byte of each value that passes; `keepRows` looks those bytes up.
+import { fourIntegers, lookUp, missing } from '../common/bitmaps';
 import { compareBytes } from './common';
 
 function addVerdict(verdict: usize, passes: bool): void {
   store<u8>(verdict, load<u8>(verdict) + u8(passes));
-}
-
-function integerAt(values: usize, width: usize, index: usize): i64 {
-  return width === 4 ? i64(load<i32>(values + (index << 2))) : load<i64>(values + (index << 3));
 }
 
 /** For integers of 4 or 8 bytes; the bounds are inclusive, in order, and fit that width. */
@@ -36,20 +33,25 @@ export function judgeIntegers(
   }
 }
 
-/** Bit `n` of `bits` says whether `first + n` passes. */
+/** Bit `n` of `bits` says whether `first + n` passes, and bit `size` is clear. Only a value's low four bytes count. */
 export function judgeByBitmap(
   values: usize,
-  width: usize,
-  count: usize,
-  first: i64,
-  bits: usize,
-  bitCount: u64,
+  width: u32,
+  count: u32,
+  first: u32,
+  bits: u32,
+  size: u32,
   verdicts: usize,
 ): void {
-  for (let index: usize = 0; index < count; index++) {
-    const place = u64(inline.always(integerAt(values, width, index)) - first);
-    const bit = usize(select<u64>(place, 0, place < bitCount));
-    addVerdict(verdicts + index, bool((load<u8>(bits + (bit >> 3)) >> u8(bit & 7)) & u8(place < bitCount)));
+  const least = i32x4.splat(first);
+  const beyond = i32x4.splat(size);
+  const bitmap = i32x4.splat(bits);
+  for (let at: u32 = 0; at < count; at += 16) {
+    const a = inline.always(lookUp(inline.always(fourIntegers(values, width, at)), least, beyond, bitmap));
+    const b = inline.always(lookUp(inline.always(fourIntegers(values, width, at + 4)), least, beyond, bitmap));
+    const c = inline.always(lookUp(inline.always(fourIntegers(values, width, at + 8)), least, beyond, bitmap));
+    const d = inline.always(lookUp(inline.always(fourIntegers(values, width, at + 12)), least, beyond, bitmap));
+    v128.store(verdicts + at, i8x16.sub(v128.load(verdicts + at), v128.not(inline.always(missing(a, b, c, d)))));
   }
 }
 

@@ -6,8 +6,8 @@ const FIRST_ADDRESS = 512 * 1024;
 /** Addresses stay positive as 32-bit integers. */
 const LAST_ADDRESS = 2 ** 31 - PAGE_BYTES;
 const ALIGNMENT = 64;
-/** Every block may be read and written this far past its end, so that loops can move whole words. */
-export const BLOCK_SLACK = 64;
+/** Every block may be read and written this far past its end, so that loops can take sixteen words at a time. */
+const BLOCK_SLACK = 128;
 /** This many bytes from address 0 are always zero. */
 export const ZERO_BYTES = PAGE_BYTES;
 

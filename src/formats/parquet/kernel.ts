@@ -38,9 +38,9 @@ export interface Kernel {
     values: number,
     width: number,
     count: number,
-    first: bigint,
+    first: number,
     bits: number,
-    bitCount: bigint,
+    size: number,
     verdicts: number,
   ): void;
   judgeFloats(values: number, width: number, count: number, least: number, greatest: number, verdicts: number): void;

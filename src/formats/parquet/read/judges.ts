@@ -18,8 +18,8 @@ const passNone: Judge = () => {};
 
 function bitmapJudge(arena: Arena, type: DataType, { first, count: size, bits }: Omit<KeySet, 'ordinal'>): Judge {
   const kernel = kernelOf(arena.heap);
-  const [width, bitCount] = [STORAGE_WIDTH[storageOf(type)], BigInt(size)];
-  return ({ values, count }, verdicts) => kernel.judgeByBitmap(values, width, count, first, bits, bitCount, verdicts);
+  const [width, least] = [STORAGE_WIDTH[storageOf(type)], Number(BigInt.asIntN(32, first))];
+  return ({ values, count }, verdicts) => kernel.judgeByBitmap(values, width, count, least, bits, size, verdicts);
 }
 
 function integerJudges(arena: Arena, type: DataType, filters: readonly ScanFilter[]): Judge[] {
