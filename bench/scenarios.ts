@@ -1,9 +1,14 @@
 /** For measurements that need a process of their own, such as peak memory. */
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 
 export type Scenario = (...args: string[]) => Promise<unknown>;
 
-export const peakMegabytes = (): number => Math.round(process.resourceUsage().maxRSS / 1024);
+/** On Linux, `maxRSS` starts from the peak of the process that started this one, and `VmHWM` does not. */
+export function peakMegabytes(): number {
+  const own = process.platform === 'linux' && /VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'));
+  return Math.round((own ? Number(own[1]) : process.resourceUsage().maxRSS) / 1024);
+}
 
 /** Runs one of the current script's scenarios in a new process, and gives what it returned. */
 export function inOwnProcess<Result>(name: string, ...args: string[]): Result {

@@ -160,8 +160,9 @@ export class Division {
   }
 }
 
-/** Whether each task of a partial aggregate would build and send the same groups, at a cost near that of its rows. */
+/** Whether each task would build and send the same groups, at a cost near that of its rows. */
 function repeatsManyGroups(root: Operator, rows: number, settings: Settings): boolean {
+  if (root.kind === 'WindowGroupLimit') return true;
   if (root.kind !== 'HashAggregate' || root.mode !== 'partial' || root.child.estimatedRows < rows / 2) return false;
   const rowsPerGroup = rows / maxTasks(settings) / (root.estimatedRows / settings.shufflePartitions);
   return rowsPerGroup > 2 && rowsPerGroup < 50;

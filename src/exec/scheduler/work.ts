@@ -8,6 +8,10 @@ import type { Feed } from './feeds.js';
 const SIEVED_SHARE = 1 / 16;
 const SIEVED_TEXT_SHARE = 1 / 4;
 const DECODED_ROW = 3;
+/** This many shuffled bytes cost as much as a row, beside the row that they belong to. */
+const BYTES_PER_ROW = 16;
+/** For each column of each group that an aggregate makes. */
+const GROUP_VALUE = 0.75;
 
 export function workOf(
   root: Operator,
@@ -16,7 +20,8 @@ export function workOf(
 ): number {
   const read = (operator: Operator, sieved: boolean): number => {
     if (operator.kind === 'Input') {
-      const { rows } = feeds.get(operator.id) as Feed;
+      const { rows, bytes = 0 } = feeds.get(operator.id) as Feed;
+      if (operator.source.kind === 'shuffle') return rows + bytes / BYTES_PER_ROW;
       if (operator.source.kind === 'file') return rows * DECODED_ROW;
       if (!sieved || operator.source.kind !== 'memory') return rows;
       const hasText = operator.source.formats.some(
@@ -27,7 +32,9 @@ export function workOf(
     // What a runtime filter lets through is about what its join gives.
     if (operator.kind === 'RuntimeFilter') return read(operator.child, sieved || filters.has(operator.id));
     if (operator.kind === 'Filter') return read(operator.child, true) + (sieved ? 0 : operator.estimatedRows / 2);
-    return childrenOf(operator).reduce((sum, child) => sum + read(child, false), 0);
+    const below = childrenOf(operator).reduce((sum, child) => sum + read(child, false), 0);
+    if (operator.kind !== 'HashAggregate') return below;
+    return below + Math.min(below, operator.estimatedRows) * operator.output.length * GROUP_VALUE;
   };
   return Math.max(read(root, false), mostPairs(root));
 }

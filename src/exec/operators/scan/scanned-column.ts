@@ -1,4 +1,5 @@
 import { bytesOf, copyInto } from '../../../core/memory/copy.js';
+import type { Heap } from '../../../core/memory/heap.js';
 import type { HeapColumn } from '../../../core/memory/heap-batch.js';
 import type { Block } from '../../../formats/codecs/block.js';
 import type { Datum } from '../../../functions/compiled/datum.js';
@@ -92,7 +93,7 @@ export class ScannedColumn {
       selection.address !== 0 && selection.count * GATHER_BYTES < part.length;
     if (nulls) copyInto(heap.u8, nullsAt, nulls);
     if (bytes || format.width < 2 || !isSparse(values)) copyInto(heap.u8, address, values);
-    else gatherShorts(values, format.width >> 1, rows, new Uint16Array(heap.u8.buffer, address, values.length >> 1));
+    else gather(values, format.width, rows, heap, address);
     if (bytes && selection.address !== 0 && selection.count * GATHER_BYTES * 4 < bytes.length) {
       for (const row of rows) {
         const from = offsets[start + row] - offsets[start];
@@ -102,10 +103,21 @@ export class ScannedColumn {
   }
 }
 
-function gatherShorts(values: Uint8Array, shorts: number, rows: Uint16Array, target: Uint16Array): void {
-  const source = new Uint16Array(values.buffer, values.byteOffset, target.length);
-  for (let index = 0; index < rows.length; index++) {
-    const first = rows[index] * shorts;
-    for (let place = first; place < first + shorts; place++) target[place] = source[place];
+function gather(values: Uint8Array, width: number, rows: Uint16Array, heap: Heap, address: number): void {
+  const { buffer, byteOffset, length } = values;
+  if (width === 2) {
+    const source = new Uint16Array(buffer, byteOffset, length >> 1);
+    const target = new Uint16Array(heap.u8.buffer, address, length >> 1);
+    for (let index = 0; index < rows.length; index++) target[rows[index]] = source[rows[index]];
+    return;
+  }
+  const source = new Int32Array(buffer, byteOffset, length >> 2);
+  const [target, start, words] = [heap.i32, address >> 2, width >> 2];
+  // One word of every row at a time: short loop bodies let many cache misses overlap.
+  for (let word = 0; word < words; word++) {
+    for (let index = 0; index < rows.length; index++) {
+      const place = rows[index] * words + word;
+      target[start + place] = source[place];
+    }
   }
 }
