@@ -41,6 +41,28 @@ export async function groupbyFile(format: 'parquet' | 'csv' | 'json' = 'parquet'
   );
 }
 
+const COLUMNS = ['id1', 'id2', 'id3', 'id4', 'id5', 'id6', 'v1', 'v2', 'v3'];
+
+/** The same table, changed in ways that defeat one fast path or another. */
+export const SHAPES = {
+  nulls: `SELECT ${COLUMNS.map((name, at) => `if(hash(v3, id6, ${at}) % 20 = 0, NULL, ${name}) AS ${name}`)} FROM x`,
+  sorted: 'FROM x ORDER BY id6, v3',
+  // Half of the rows have one value of each key; the rest follow a power law.
+  skewed: `SELECT * REPLACE (if(v3 < 50, 'id001', id1) AS id1, if(v3 < 50, 'id0000000001', id3) AS id3,
+    if(v3 < 50, 1, id4) AS id4, if(v3 < 50, 1, pow(100000, id6 / 100000)::INT) AS id6) FROM x`,
+  // Integers over all 64 bits, and strings of which too many differ for a dictionary.
+  sparse: `SELECT * REPLACE (md5(id3 || id1) AS id3, (hash(id4) >> 1)::BIGINT AS id4, (hash(id5) >> 1)::BIGINT AS id5,
+    (hash(id6) >> 1)::BIGINT AS id6) FROM x`,
+};
+export type Shape = keyof typeof SHAPES;
+
+export async function reshapedFile(shape: Shape): Promise<string> {
+  const view = `CREATE VIEW x AS FROM ${sqlString(await groupbyFile())}`;
+  return once(`groupby-${shape}/x.parquet`, (path) =>
+    inDuckDB(`${view}; COPY (${SHAPES[shape]}) TO ${sqlString(path)} (FORMAT parquet)`),
+  );
+}
+
 /** Lines of twelve made-up words out of 100,000, with Zipf's frequencies; as in a language, the common ones are short. */
 export function wordsFile(megabytes: number): Promise<string> {
   let state = 1;

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Session } from '../src/api/index.js';
-import { groupbyFile, sqlString, type Tables, tpcTables } from './data.js';
+import { groupbyFile, reshapedFile, SHAPES, type Shape, sqlString, type Tables, tpcTables } from './data.js';
 
 export interface Workload {
   readonly title: string;
@@ -45,9 +45,17 @@ const overX = (name: string): Workload => ({
   queries: () => queriesIn(join(OWN, name)),
 });
 
+const reshaped = (shape: Shape): Workload => ({
+  title: `groupby and shuffle, 10M rows (${shape}), cached`,
+  tables: async () => ({ x: await reshapedFile(shape) }),
+  cached: true,
+  queries: () => new Map(['groupby', 'shuffle'].flatMap((name) => [...queriesIn(join(OWN, name))])),
+});
+
 export const WORKLOADS: Readonly<Record<string, Workload>> = {
   groupby: overX('groupby'),
   shuffle: overX('shuffle'),
+  ...Object.fromEntries(Object.keys(SHAPES).map((shape) => [shape, reshaped(shape as Shape)])),
   tpch: tpc('tpch', 1, true),
   'tpch-parquet': tpc('tpch', 1, false),
   'tpch-10': tpc('tpch', 10, false),
