@@ -4,6 +4,7 @@ import type { Settings } from '../../core/settings.js';
 const MEGABYTE = 2 ** 20;
 /** A heap has 2 GiB, and a table that doubles needs room for both copies. */
 const MOST_TASK_BYTES = 768 * MEGABYTE;
+const MOST_SORT_BYTES = 600 * MEGABYTE;
 /** For what cannot spill: readers' buffers, open pages, the current batch. */
 const HEAP_ALLOWANCE = 96 * MEGABYTE;
 
@@ -11,6 +12,9 @@ const threadShare = ({ memoryLimit, workers }: Settings): number => memoryLimit 
 
 /** What one task's operators may hold before they spill. */
 export const taskMemory = (settings: Settings): number => Math.min(MOST_TASK_BYTES, threadShare(settings));
+
+/** A sort's count includes the room that it needs to grow, so more of a heap is safe to give it. */
+export const sortMemory = (settings: Settings): number => Math.min(MOST_SORT_BYTES, threadShare(settings) / 2);
 
 /** A task whose heap would pass this fails. */
 export const heapLimit = (settings: Settings): number => threadShare(settings) + HEAP_ALLOWANCE;

@@ -6,6 +6,7 @@ import { KeptValues } from '../../compiler/row-layout.js';
 import type { NormalizedKey } from '../../compiler/sort-key.js';
 import { ArrayStore, ChunkStore } from '../../compiler/stores.js';
 import { engineKernel } from '../../kernel.js';
+import { sortMemory } from '../../spill/budget.js';
 import { ENTRY_BYTES, KEY_OFFSET, ROW_OFFSET } from './entries.js';
 import { SortedRuns } from './runs.js';
 
@@ -58,7 +59,7 @@ export class Sorter {
     this.runs = runs;
     entries.onGrow = records.onGrow = () => {
       // Entries need room to double, and as much again to be sorted.
-      if (records.allocatedBytes + entries.bytes * 3 > program.taskMemory / 2) full.current = 1;
+      if (records.allocatedBytes + entries.bytes * 3 > sortMemory(program.stage.settings)) full.current = 1;
     };
     const spill = (): void => {
       full.current = 0;
