@@ -1,4 +1,4 @@
-// Byte strings. Every block of the heap may be read and written 64 bytes past its end.
+// Byte strings. Every block of the heap may be read and written 128 bytes past its end.
 
 const MIX: u64 = 0x9fb21c651e98df25;
 

@@ -5,3 +5,4 @@ export * from './sieve';
 export * from './sort';
 export * from './spark-hashes';
 export * from './tables';
+export * from './text';

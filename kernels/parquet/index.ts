@@ -1,4 +1,4 @@
-// Parquet's loops. Every block of the heap may be read and written 64 bytes past its end.
+// Parquet's loops. Every block of the heap may be read and written 128 bytes past its end.
 // A decoder never trusts its input: on bytes that break the format it reports failure, having written only its output.
 export * from './assemble';
 export * from './codes';

@@ -49,6 +49,12 @@ const DATES = [
 const SMALL = [typed('INT', fc.integer({ min: -6, max: 12 }))];
 const REALS = [typed('DOUBLE', fc.oneof(floats, fc.constantFrom(1, -1), fc.double({ min: -2, max: 2 })))];
 const TIES = Array(6).fill(typed('DOUBLE', fc.constantFrom(2.675, -1.005, 0.125, 0.25, -2.5, -0.04, 1e300)));
+const NUMERALS = [/^-?\d{1,3}(\.\d{1,3})?$/, /^-?\d{15,20}$/, /^\d{1,9}\.\d{6,11}$/, /^[-+ 0.e1]{0,4}$/].map(
+  (pattern) => typed('STRING', fc.stringMatching(pattern)),
+);
+const DATE_TEXTS = [/^\d{4}-(0\d|1[0-3])-(0\d|2[89]|3[0-2])$/, /^(0000|1900|2024)-0[1-3]-[0-2][19x]$/].map((pattern) =>
+  typed('STRING', fc.stringMatching(pattern)),
+);
 
 const binary = (names, types) => names.map((name) => [name, `$a ${name} $b`, types, types]);
 const unary = (names, types) => names.map((name) => [name, `${name}($a)`, types, types]);
@@ -68,6 +74,20 @@ const CASES = [
   ...['date_add', 'date_sub'].map((name) => [name, `${name}($a, $b)`, DATES, SMALL]),
   ...[...NUMBERS.map(({ type }) => type), 'BOOLEAN'].map((type) => ['cast', `CAST($a AS ${type})`, NUMBERS, SMALL]),
   ...['a%', '%é', '%a%B%', 'a', '%'].map((pattern) => ['like', `$a LIKE '${pattern}'`, TEXTS, TEXTS]),
+  ...['CAST', 'TRY_CAST'].flatMap((cast) => [
+    ...['TINYINT', 'BIGINT', 'DOUBLE', 'DECIMAL(7,2)', 'DECIMAL(38,10)'].map((type) => [
+      cast,
+      `${cast}($a AS ${type})`,
+      NUMERALS,
+      SMALL,
+    ]),
+    [cast, `${cast}($a AS DATE)`, DATE_TEXTS, SMALL],
+    [cast, `${cast}($a AS STRING)`, NUMBERS, SMALL],
+    [cast, `${cast}($a AS DECIMAL(5,2))`, [...TIES, ...REALS], SMALL],
+  ]),
+  ...NUMBERS.map(({ type }) => ['TRY_CAST', `TRY_CAST($a AS ${type})`, NUMBERS, SMALL]),
+  ['concat_ws', 'concat_ws($a, $b, NULL, $a)', TEXTS, TEXTS],
+  ['concat_ws', 'concat_ws($a, $b)', TEXTS, TEXTS],
   ['datediff', 'datediff($a, $b)', DATES, DATES],
   ...['hash', 'xxhash64'].flatMap((name) => [
     [name, `${name}($a, $b)`, NUMBERS, [...TEXTS, ...DATES]],
@@ -107,7 +127,7 @@ test.each(CASES)('%s: %s', async (_name, template, lefts, rights) => {
   const operand = (types) =>
     fc.constantFrom(...types).chain(({ type, value }) => value.map((text) => constant(text, type)));
   const property = fc.asyncProperty(operand(lefts), operand(rights), fc.boolean(), async (a, b, unbounded) => {
-    const over = (left, right) => template.replace('$a', left).replace('$b', right);
+    const over = (left, right) => template.replaceAll('$a', left).replaceAll('$b', right);
     // A value read back from text has its type's whole range, and one from VALUES has its own.
     const column = (name, cast) =>
       unbounded ? `CAST(CAST(${name} AS STRING)${cast.slice(cast.lastIndexOf(' AS '))}` : name;

@@ -80,3 +80,31 @@ test.each(['id', 'code', 'real', 'short, 0.3', 'nullif(id, id)'])('approx_count_
     await linesOf(session.sql(`${call} ${frame} FROM t ORDER BY 1`)),
   );
 });
+
+test.each([
+  'upper(code)',
+  "coalesce(code, 'none')",
+  "nullif(code, 'k2')",
+  'CAST(substring(code, 2) AS DECIMAL(30,1))',
+  'CAST(substring(code, 2) AS DOUBLE) > 5',
+  "replace(code, 'k2', '')",
+  'repeat(code, 30)',
+  "CASE WHEN id % 2 = 0 AND code <> 'k0' THEN 1000 % CAST(substring(code, 2) AS INT) END",
+])('%s is computed once for each code', async (expression) => {
+  const sql = `SELECT ${expression} AS value, count(*), sum(id) FROM t GROUP BY ALL ORDER BY ALL`;
+  expect(await linesOf(session.sql(sql))).toEqual(await oracle(sql));
+});
+
+test.each(['1GB', '4KB'])('aggregates that keep every value, with %s of memory', async (memory) => {
+  await session.execute(`SET riffle.memoryLimit = ${memory}`);
+  const query = (joined, listed) => `SELECT byte % 100, ${joined}, ${listed} FROM t GROUP BY ALL ORDER BY 1`;
+  const ours = query(
+    "listagg(code, '; ') WITHIN GROUP (ORDER BY short NULLS LAST, wide) FILTER (WHERE id < 150)",
+    "array_join(sort_array(collect_list(short)), ' ')",
+  );
+  const theirs = query(
+    "string_agg(code, '; ' ORDER BY short NULLS LAST, wide) FILTER (WHERE id < 150)",
+    "string_agg(short, ' ' ORDER BY short)",
+  );
+  expect(await linesOf(session.sql(ours))).toEqual(await oracle(theirs));
+});

@@ -1,6 +1,6 @@
 /** Compiles expressions. Whatever has no WebAssembly form is handed, whole, to the TypeScript evaluator. */
 
-import { castCanRaise } from '../../functions/cast/index.js';
+import { castCanGiveNull, castCanRaise } from '../../functions/cast/index.js';
 import { DIVIDING_FORMS } from '../../functions/compiled/arithmetic.js';
 import { castForm } from '../../functions/compiled/casts.js';
 import {
@@ -21,7 +21,7 @@ import type { Call, Case, Cast, Column, Expression, Junction } from '../../logic
 import { columnsOf, conjunctsOf, mapOperands, operandsOf } from '../../logical/expressions.js';
 import { allOf, anyOf, type Expr, i32 } from '../../wasm/expr.js';
 import type { Label } from '../../wasm/function-builder.js';
-import { codedColumnOf, testByCode } from './coded-tests.js';
+import { codedColumnOf, computeByCode } from './by-code.js';
 import { formContext } from './form-context.js';
 import { callHost, type HostFunction } from './host-values.js';
 import { compileInList, isCompilableList } from './in-list.js';
@@ -39,7 +39,8 @@ export function compileExpression(program: Program, expression: Expression, row:
   if (expression.kind === 'Column') return row.get(expression);
   if (expression.kind === 'Literal') return program.constant(expression.value, expression.type);
   const coded = codedColumnOf(expression, row);
-  if (coded) return testByCode(program, coded, () => compileOperation(program, expression, row));
+  if (coded)
+    return computeByCode(program, coded, expression, row, (once) => compileOperation(program, expression, once));
   return pin(program.fn, compileOperation(program, expression, row));
 }
 
@@ -73,7 +74,7 @@ export function jumpUnless(program: Program, condition: Expression | undefined, 
 export function isCheap(expression: Expression, row: Row): boolean {
   if (expression.kind === 'Column') return !row.get(expression).length;
   if (expression.kind === 'Literal') return true;
-  if (codedColumnOf(expression, row)) return !canRaise(expression);
+  if (codedColumnOf(expression, row)) return expression.type.kind === 'boolean' && !canRaise(expression);
   const operands = operandsOf(expression);
   if (operands.length > MAX_CHEAP_LIST || !operands.every((operand) => isCheap(operand, row))) return false;
   if (expression.kind === 'Call') return CHEAP_CALLS.has(expression.name);
@@ -90,7 +91,7 @@ function compileOperation(program: Program, expression: Expression, row: Row): D
     if (expression.kind === 'And' || expression.kind === 'Or') return compileJunction(program, expression, row);
     if (expression.kind === 'Case') return compileCase(program, expression, row);
     if (expression.kind === 'Call') return compileCall(program, expression, row);
-    if (expression.kind === 'Cast' && !expression.lenient) return applyForm(program, castForm, expression, row);
+    if (expression.kind === 'Cast') return applyForm(program, castForm, expression, row);
   }
   return evaluateInHost(program, expression, row);
 }
@@ -146,16 +147,22 @@ function applyForm(program: Program, form: Form, expression: Call | Cast, row: R
   const literals = operands.map((operand) => (operand.kind === 'Literal' ? operand.value : undefined));
   const unsafe =
     args.some(({ length }) => length) || (expression.kind === 'Call' && DIVIDING_FORMS.has(expression.name));
+  const isCast = expression.kind === 'Cast';
+  const givesNull = isCast && castCanGiveNull(expression.child.type, returns, expression.lenient);
+  const failed = givesNull && expression.lenient ? fn.let(i32(0)) : undefined;
   let result!: Datum;
   fn.if(unsafe ? anyNull?.not() : undefined, () => {
-    const compiled = form(formContext(program, { args, anyNull, returns, literals, fallback }), args);
+    const compiled = form(
+      formContext(program, { args, anyNull, returns, literals, fallback, givesNull, failed }),
+      args,
+    );
     if (compiled) result = pin(fn, compiled);
     else
       fn.if(anyNull?.not(), () => {
         result = callHost(program, args, returns, fallback);
       });
   });
-  return alsoNullIf(result, anyNull);
+  return alsoNullIf(result, eitherNull(anyNull, failed));
 }
 
 function compileJunction(program: Program, { kind, terms }: Junction, row: Row): Datum {

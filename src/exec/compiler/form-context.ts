@@ -3,7 +3,7 @@ import type { Value } from '../../core/values.js';
 import { assumeNotNull, type Bounds, type Datum } from '../../functions/compiled/datum.js';
 import type { FormContext } from '../../functions/compiled/emitter.js';
 import { assume, integerOf } from '../../functions/compiled/integers.js';
-import type { Expr } from '../../wasm/expr.js';
+import type { Expr, Local } from '../../wasm/expr.js';
 import { callHost, type HostFunction } from './host-values.js';
 import { Merge } from './merge.js';
 import type { Program } from './program.js';
@@ -16,11 +16,19 @@ export interface FormCall {
   readonly returns: DataType;
   readonly literals: readonly (Value | undefined)[];
   readonly fallback: HostFunction;
+  /** Whether the fallback can give NULL for arguments that are not. */
+  readonly givesNull?: boolean;
+  /** If given, it is set in place of raising an error. */
+  readonly failed?: Local;
 }
 
-export function formContext(program: Program, { args, anyNull, returns, literals, fallback }: FormCall): FormContext {
+export function formContext(program: Program, call: FormCall): FormContext {
+  const { args, anyNull, returns, literals, fallback, givesNull, failed } = call;
   const { fn } = program;
-  const callFallback = (): Datum => assumeNotNull(callHost(program, args, returns, fallback));
+  const callFallback = (): Datum => {
+    const datum = callHost(program, args, returns, fallback);
+    return givesNull ? datum : assumeNotNull(datum);
+  };
   return {
     emitter: program,
     fn,
@@ -28,6 +36,10 @@ export function formContext(program: Program, { args, anyNull, returns, literals
     literals,
     raiseIf(condition: Expr): void {
       if (condition.known === 0n) return;
+      if (failed) {
+        fn.set(failed, failed.or(condition));
+        return;
+      }
       fn.if(anyNull ? condition.and(anyNull.not()) : condition, () => {
         callFallback();
         fn.unreachable();
@@ -38,7 +50,7 @@ export function formContext(program: Program, { args, anyNull, returns, literals
       const merge = new Merge(program, returns);
       const assignFallback = (): void => {
         const datum = callFallback();
-        merge.assign(bounds ? { type: returns, ...assume(integerOf(datum), bounds) } : datum);
+        merge.assign(bounds ? { type: returns, isNull: datum.isNull, ...assume(integerOf(datum), bounds) } : datum);
       };
       fn.if(
         rare,

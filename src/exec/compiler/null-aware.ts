@@ -4,8 +4,9 @@ import { integerLimits } from '../../core/values.js';
 import { comparesByBytes, equal, less, notDistinct } from '../../functions/compiled/compare.js';
 import { alsoNullIf, assumeNotNull, boolean, type Datum, eitherNull, pin } from '../../functions/compiled/datum.js';
 import { exactly, integerOf, isEqual } from '../../functions/compiled/integers.js';
+import { copyBytes } from '../../functions/compiled/strings.js';
 import type { Call } from '../../logical/expression.js';
-import { type Expr, i32 } from '../../wasm/expr.js';
+import { type Expr, i32, select } from '../../wasm/expr.js';
 import { Merge } from './merge.js';
 import type { Program } from './program.js';
 import { hasCompiledHash, hashOf } from './spark-hashes.js';
@@ -52,6 +53,31 @@ const sparkHash =
     bounds: integerLimits(type),
   });
 
+/** No heap has room for this, so a longer string fails as one of this length does. */
+const MOST_SCRATCH = 2 ** 31 - 64;
+
+/** Writes the separator before every part, and gives all but the first of them. */
+const joinPresent: NullAwareForm = (program, [separator, ...parts]) => {
+  const { fn } = program;
+  const [start, cursor] = [fn.local('i32'), fn.local('i32')];
+  fn.if(separator.isNull?.not(), () => {
+    const gap = fn.let(separator.length as Expr);
+    const room = parts.map(({ isNull, length }) => select(isNull ?? i32(0), 0, gap.add(length as Expr)).toU64());
+    const total = fn.let(room.reduce((sum, bytes) => sum.add(bytes), gap.toU64()));
+    fn.set(cursor, program.scratch(total.min(MOST_SCRATCH).toI32()));
+    fn.set(start, cursor.add(gap));
+    for (const part of parts) {
+      fn.if(part.isNull?.not(), () => {
+        for (const { value, length } of [separator, part]) {
+          copyBytes(fn, cursor, value, length as Expr);
+          fn.increase(cursor, length);
+        }
+      });
+    }
+  });
+  return { type: separator.type, isNull: separator.isNull, value: start, length: cursor.sub(start).max(0) };
+};
+
 /** Whether `equal` compares them as SQL would, with no cast. */
 function areAlike({ args: [left, right] }: Call): boolean {
   return sameType(left.type, right.type) ? comparesByBytes(left) : isIntegral(left.type) && isIntegral(right.type);
@@ -77,6 +103,8 @@ export function nullAwareForm(call: Call): NullAwareForm | undefined {
     case 'greatest':
     case 'least':
       return comparesByBytes(first) ? extreme(call.name === 'greatest') : undefined;
+    case 'concat_ws':
+      return call.args.every(({ type }) => type.kind === 'string') ? joinPresent : undefined;
     case 'hash':
     case 'xxhash64':
       return call.args.every(({ type }) => hasCompiledHash(type)) ? sparkHash(call) : undefined;

@@ -1,20 +1,39 @@
 import { isFloating, isIntegral, sameType } from '../../core/types.js';
 import { integerLimits } from '../../core/values.js';
+import type { Expr } from '../../wasm/expr.js';
 import { floating, isExact, rescale, scaleOf } from './arithmetic.js';
 import { type Bounds, boolean, clamp, type Datum } from './datum.js';
-import type { Form } from './emitter.js';
+import type { Form, FormContext } from './emitter.js';
 import { exactly, integerOf, isEqual, isOutside } from './integers.js';
+import { scaledToWhole } from './math.js';
+import type { Text } from './strings.js';
+import { castFromText, castToText } from './text-casts.js';
 import { datetimeCast } from './timestamps.js';
 
 const EXACT_IN_DOUBLE: Bounds = [-(2n ** 53n), 2n ** 53n];
 /** Larger powers of ten are not exact doubles, so dividing by one would round twice. */
 const EXACT_POWERS = 22;
 
-/** The ANSI casts between numbers and booleans, and between dates and timestamps. */
+function doubleToDecimal(context: FormContext, value: Expr): Datum | undefined {
+  const { returns, unless } = context;
+  if (scaleOf(returns) > EXACT_POWERS) return undefined;
+  const bounds = clamp(integerLimits(returns) as Bounds, EXACT_IN_DOUBLE);
+  const { nearest, isDoubtful } = scaledToWhole(context, value, scaleOf(returns));
+  return unless(isDoubtful.or(nearest.abs().gt(Number(bounds[1]))), () => ({
+    type: returns,
+    value: nearest.toI64(),
+    bounds,
+  }));
+}
+
+/** The ANSI casts between numbers, booleans and text, and between dates and timestamps. */
 export const castForm: Form = (context, [operand]) => {
   const { returns: to, unless } = context;
   const from = operand.type;
   if (sameType(from, to)) return operand;
+  if (from.kind === 'string') return castFromText(context, operand as Text);
+  if (to.kind === 'string') return castToText(context, operand);
+  if (from.kind === 'double' && to.kind === 'decimal') return doubleToDecimal(context, operand.value);
   if (from.kind === 'boolean' && isIntegral(to)) return { type: to, ...integerOf(operand) };
   if (isFloating(from) && isFloating(to)) return floating(to, operand.value);
   if (isFloating(from) && isIntegral(to)) {

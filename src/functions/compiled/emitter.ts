@@ -5,7 +5,7 @@ import type { Expr, Local, Operand } from '../../wasm/expr.js';
 import type { FunctionBuilder, Signature } from '../../wasm/function-builder.js';
 import type { Bounds, Datum } from './datum.js';
 
-const signature = (count: number, result?: 'i32' | 'i64'): Signature => ({
+const signature = (count: number, result?: 'i32' | 'i64' | 'f64'): Signature => ({
   parameters: Array(count).fill('i32'),
   result,
 });
@@ -26,6 +26,10 @@ export const KERNEL_SIGNATURES = {
   leastWord: signature(2, 'i64'),
   murmur3: SEEDED_HASH,
   xxhash64: SEEDED_HASH,
+  parseDecimal: signature(3, 'i64'),
+  parseDouble: signature(2, 'f64'),
+  parseDate: signature(2, 'i64'),
+  writeDecimal: { parameters: ['i64', 'i32', 'i32'], result: 'i32' } satisfies Signature,
   findRange: signature(3, 'i32'),
 };
 export type KernelName = keyof typeof KERNEL_SIGNATURES;
@@ -52,7 +56,7 @@ export interface FormContext {
   readonly returns: DataType;
   /** Each argument's value, where it is a literal. */
   readonly literals: readonly (Value | undefined)[];
-  /** When the condition holds, the TypeScript implementation is called in order to raise its error. */
+  /** When the condition holds, the TypeScript implementation is called in order to raise its error; or TRY_CAST gives NULL. */
   raiseIf(condition: Expr): void;
   /** When the condition holds, the TypeScript implementation gives the result, which lies in `bounds` if given. */
   unless(rare: Expr, usual: () => Datum, bounds?: Bounds): Datum;

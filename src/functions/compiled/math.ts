@@ -21,13 +21,17 @@ const logarithm =
     return double(divisor ? result.div(divisor) : result, value.le(bound));
   };
 
-/** A value too near a tie for its binary form to tell is left to the TypeScript implementation. */
-function roundDouble({ emitter, fn, unless }: FormContext, value: Expr, digits: number): Datum {
+/** The whole number nearest to the value times a power of ten. Near a tie, only its decimal digits can tell. */
+export function scaledToWhole(
+  { emitter, fn }: FormContext,
+  value: Expr,
+  digits: number,
+): { nearest: Expr; power: Expr; isDoubtful: Expr } {
   const power = emitter.constant(EXACT_POWERS_OF_TEN[digits], DOUBLE).value;
   const scaled = fn.let(value.mul(power));
   const nearest = fn.let(scaled.nearest());
   const fromTie = scaled.sub(nearest).abs().neg().add(0.5);
-  return unless(fromTie.gt(scaled.abs().mul(1e-15)).not(), () => double(nearest.div(power).add(0)));
+  return { nearest, power, isDoubtful: fromTie.gt(scaled.abs().mul(1e-15)).not() };
 }
 
 const rounding =
@@ -39,7 +43,8 @@ const rounding =
     if (isIntegral(type)) return operand;
     if (type.kind === 'decimal' && tiesGoUp) return rescale(context, integerOf(operand), type.scale);
     if (type.kind !== 'double' || digits >= EXACT_POWERS_OF_TEN.length) return undefined;
-    return roundDouble(context, operand.value, digits);
+    const { nearest, power, isDoubtful } = scaledToWhole(context, operand.value, digits);
+    return context.unless(isDoubtful, () => double(nearest.div(power).add(0)));
   };
 
 const AS_IN_MATH = [

@@ -8,6 +8,7 @@ import { type Consume, eachUnit, Row, type Run } from '../../compiler/row.js';
 import { type KeyedInput, produceKeyed, Spool } from '../../spill/spool.js';
 import { Accumulators, type Reader } from './accumulators.js';
 import { type Aggregation, compiledAggregate } from './aggregates.js';
+import { collectingAggregate } from './collecting.js';
 import { distinctSketch } from './distinct-sketch.js';
 import { DirectTable, GroupKeys, type GroupTable, SingleGroup } from './group-table.js';
 import { HashTable, type WhenFull } from './hash-table.js';
@@ -112,7 +113,8 @@ function accumulate(
 ): Reader<Datum[]> {
   const { program } = accumulators;
   const input = mode === 'final' ? undefined : compileInput(program, call, row);
-  const compiled = compiledAggregate(call) ?? percentileAggregate(call) ?? distinctSketch(call);
+  const compiled =
+    compiledAggregate(call) ?? percentileAggregate(call) ?? distinctSketch(call) ?? collectingAggregate(call);
   if (compiled) {
     const read = input
       ? compiled.add(accumulators, input.args, input.filter)
