@@ -1,5 +1,6 @@
 export * from './bytes';
 export * from './columns';
+export * from './decimals';
 export * from './select';
 export * from './sieve';
 export * from './sort';

@@ -6,7 +6,7 @@ import { FORMS } from '../../src/functions/compiled/index.js';
 import { findFunction } from '../../src/functions/registry.js';
 import { linesOf, sessionWith } from './setup.js';
 
-const { session } = await sessionWith({ workers: 0 });
+const { session } = await sessionWith({ workers: 0, timeZone: 'Europe/Berlin' });
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 12);
 
 const typed = (type, texts) => ({ type, value: fc.option(texts.map(String), { freq: 8 }) });
@@ -55,6 +55,18 @@ const NUMERALS = [/^-?\d{1,3}(\.\d{1,3})?$/, /^-?\d{15,20}$/, /^\d{1,9}\.\d{6,11
 const DATE_TEXTS = [/^\d{4}-(0\d|1[0-3])-(0\d|2[89]|3[0-2])$/, /^(0000|1900|2024)-0[1-3]-[0-2][19x]$/].map((pattern) =>
   typed('STRING', fc.stringMatching(pattern)),
 );
+const DECIMALS = [decimal(3, 1), decimal(15, 2), decimal(18, 6), decimal(19, 18), decimal(38, 2), decimal(38, 30)];
+// The session's clocks change on these days.
+const nearChanges = fc
+  .tuple(fc.constantFrom('2024-03-29', '2024-10-25', '1893-03-30'), fc.integer({ min: -96, max: 200 }))
+  .map(([day, halfHours]) => new Date(Date.parse(day) + halfHours * 18e5 - 1).toISOString().slice(0, -1));
+const TIMES = ['TIMESTAMP', 'TIMESTAMP_NTZ'].map((type) =>
+  typed(type, fc.oneof(nearChanges, nearChanges, fc.constant('0001-01-01'))),
+);
+const LENGTHS = [
+  typed('INTERVAL DAY', fc.oneof(fc.integer({ min: -3, max: 3 }), fc.constant(106751991))),
+  typed('INTERVAL HOUR', fc.integer({ min: -60, max: 60 })),
+];
 
 const binary = (names, types) => names.map((name) => [name, `$a ${name} $b`, types, types]);
 const unary = (names, types) => names.map((name) => [name, `${name}($a)`, types, types]);
@@ -88,6 +100,12 @@ const CASES = [
   ...NUMBERS.map(({ type }) => ['TRY_CAST', `TRY_CAST($a AS ${type})`, NUMBERS, SMALL]),
   ['concat_ws', 'concat_ws($a, $b, NULL, $a)', TEXTS, TEXTS],
   ['concat_ws', 'concat_ws($a, $b)', TEXTS, TEXTS],
+  ...['%A%b', 'É%', 'ab'].map((pattern) => ['ilike', `$a ILIKE '${pattern}'`, TEXTS, TEXTS]),
+  ['to_date', 'to_date($a)', [...DATE_TEXTS, ...DATES, ...TIMES], SMALL],
+  ...['+', '-'].map((sign) => [sign, `$a ${sign} $b`, [...DATES, ...TIMES], LENGTHS]),
+  ['-', '$a - $b', [...DATES, ...TIMES], [...DATES, ...TIMES]],
+  ...binary(['/', '%'], DECIMALS),
+  ...unary(['floor', 'ceil'], DECIMALS),
   ['datediff', 'datediff($a, $b)', DATES, DATES],
   ...['hash', 'xxhash64'].flatMap((name) => [
     [name, `${name}($a, $b)`, NUMBERS, [...TEXTS, ...DATES]],

@@ -89,8 +89,11 @@ test.each([
   'CAST(substring(code, 2) AS DOUBLE) > 5',
   "replace(code, 'k2', '')",
   'repeat(code, 30)',
+  "lpad(CAST(short AS STRING), 3, '0')",
+  'factorial(CAST(byte % 7 AS INT))',
+  "last_day(DATE '2023-12-20' + CAST(short AS INT))",
   "CASE WHEN id % 2 = 0 AND code <> 'k0' THEN 1000 % CAST(substring(code, 2) AS INT) END",
-])('%s is computed once for each code', async (expression) => {
+])('%s is computed once for each value', async (expression) => {
   const sql = `SELECT ${expression} AS value, count(*), sum(id) FROM t GROUP BY ALL ORDER BY ALL`;
   expect(await linesOf(session.sql(sql))).toEqual(await oracle(sql));
 });

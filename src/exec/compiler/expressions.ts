@@ -16,17 +16,17 @@ import {
 } from '../../functions/compiled/datum.js';
 import type { Form } from '../../functions/compiled/emitter.js';
 import { FORMS } from '../../functions/compiled/index.js';
-import { canRaise, evaluator } from '../../logical/evaluate.js';
+import { canRaise, evaluator, isDeterministic } from '../../logical/evaluate.js';
 import type { Call, Case, Cast, Column, Expression, Junction } from '../../logical/expression.js';
 import { columnsOf, conjunctsOf, mapOperands, operandsOf } from '../../logical/expressions.js';
 import { allOf, anyOf, type Expr, i32 } from '../../wasm/expr.js';
 import type { Label } from '../../wasm/function-builder.js';
-import { codedColumnOf, computeByCode } from './by-code.js';
 import { formContext } from './form-context.js';
 import { callHost, type HostFunction } from './host-values.js';
 import { compileInList, isCompilableList } from './in-list.js';
 import { Merge } from './merge.js';
 import { nullAwareForm } from './null-aware.js';
+import { codedColumnOf, computeOnce, repeatsOften } from './once-per-value.js';
 import type { Program } from './program.js';
 import type { Row } from './row.js';
 
@@ -39,8 +39,9 @@ export function compileExpression(program: Program, expression: Expression, row:
   if (expression.kind === 'Column') return row.get(expression);
   if (expression.kind === 'Literal') return program.constant(expression.value, expression.type);
   const coded = codedColumnOf(expression, row);
+  // What runs once for a code is taken as one row, so that its parts keep no results of their own.
   if (coded)
-    return computeByCode(program, coded, expression, row, (once) => compileOperation(program, expression, once));
+    return computeOnce(program, coded, expression.type, () => compileOperation(program, expression, row.with(row, 1)));
   return pin(program.fn, compileOperation(program, expression, row));
 }
 
@@ -99,7 +100,15 @@ function compileOperation(program: Program, expression: Expression, row: Row): D
 function evaluateInHost(program: Program, expression: Expression, row: Row): Datum {
   const columns = [...columnsOf(expression).values()];
   const args = columns.map((column) => row.get(column));
-  return callHost(program, args, expression.type, (context) => evaluator(expression, columns, context));
+  return sparingly(program, expression, args, row, () =>
+    callHost(program, args, expression.type, (context) => evaluator(expression, columns, context)),
+  );
+}
+
+/** A call of JavaScript costs enough to be made only once for each value, where they are few. */
+function sparingly(program: Program, expression: Expression, varying: Datum[], row: Row, call: () => Datum): Datum {
+  const repeats = varying.length === 1 && repeatsOften(varying[0], row) && isDeterministic(expression);
+  return repeats ? computeOnce(program, varying[0], expression.type, call) : call();
 }
 
 function compileCall(program: Program, call: Call, row: Row): Datum {
@@ -159,7 +168,8 @@ function applyForm(program: Program, form: Form, expression: Call | Cast, row: R
     if (compiled) result = pin(fn, compiled);
     else
       fn.if(anyNull?.not(), () => {
-        result = callHost(program, args, returns, fallback);
+        const varying = args.filter((_, at) => literals[at] === undefined);
+        result = sparingly(program, expression, varying, row, () => callHost(program, args, returns, fallback));
       });
   });
   return alsoNullIf(result, eitherNull(anyNull, failed));

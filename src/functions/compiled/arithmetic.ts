@@ -1,7 +1,7 @@
-import { type DataType, isFloating, isIntegral } from '../../core/types.js';
-import { powerOfTen } from '../../core/values.js';
+import { type DataType, isFloating, isIntegral, MAX_PRECISION } from '../../core/types.js';
+import { integerLimits, powerOfTen } from '../../core/values.js';
 import { type Expr, select } from '../../wasm/expr.js';
-import { type Bounds, type Datum, hull, I64_BOUNDS, I128_BOUNDS, within } from './datum.js';
+import { type Bounds, clamp, type Datum, hull, I64_BOUNDS, I128_BOUNDS, within } from './datum.js';
 import type { Form, FormContext } from './emitter.js';
 import {
   add,
@@ -88,6 +88,9 @@ const times: Form = (context, [left, right]) => {
   return context.unless(eitherIsWide(left, right), () => compute(I64_BOUNDS));
 };
 
+/** What the kernel's long division can divide by. */
+const LONG_DIVISOR: Bounds = [1n - (1n << 59n), (1n << 59n) - 1n];
+
 /** `dividend / divisor` at the scale of the result, where the dividend needs `digits` more for that. */
 export function divideDecimals(
   context: FormContext,
@@ -95,21 +98,21 @@ export function divideDecimals(
   divisor: Integer,
   digits: number,
 ): Datum | undefined {
-  const { fn, returns, raiseIf, unless } = context;
-  if (digits < 0 || digits > 18) return undefined;
-  const largest = DIVISIBLE[1] / powerOfTen(digits);
-  const small: Bounds = [-largest, largest];
-  const rare = isOutside(dividend, small)
-    .or(isOutside(divisor, DIVISIBLE))
-    .or(isEqual(divisor, exactly(0n)));
+  const { emitter, fn, returns, raiseIf, unless } = context;
+  if (digits < 0 || digits > MAX_PRECISION) return undefined;
   const most = magnitudeOf(scaledBounds(dividend.bounds, digits));
-  const quotient = (): Datum =>
-    fitTo(
-      returns,
-      divideRounded(fn, scaleUp(fn, assume(dividend, small), digits), assume(divisor, DIVISIBLE)),
-      raiseIf,
-    );
-  return unless(rare, quotient, [-most, most]);
+  const bounds = clamp([-most, most], integerLimits(returns) as Bounds);
+  const largest = hull([I128_BOUNDS[1] / powerOfTen(digits), DIVISIBLE[1]])[0];
+  const rare = isOutside(dividend, [-largest, largest])
+    .or(isOutside(divisor, LONG_DIVISOR))
+    .or(isEqual(divisor, exactly(0n)));
+  const quotient = (): Integer => {
+    if (most <= DIVISIBLE[1] && digits <= 18)
+      return divideRounded(fn, scaleUp(fn, dividend, digits), assume(divisor, LONG_DIVISOR));
+    const value = emitter.kernel('divideScaled', dividend.value, divisor.value, digits);
+    return assume({ value, high: emitter.kernel('highHalf'), bounds: I128_BOUNDS }, [-most, most]);
+  };
+  return unless(rare, () => fitTo(returns, quotient(), raiseIf), bounds);
 }
 
 const divide: Form = (context, [left, right]) => {
@@ -146,20 +149,6 @@ const bitwise =
     return { type: returns, value: combine(args[0].value, args[1].value), bounds: [min < 0n ? -span : 0n, span - 1n] };
   };
 
-function roundedToBigint(round: (value: Expr) => Expr): Form {
-  return ({ returns, unless }, [operand, scale]) => {
-    if (scale || !isFloating(operand.type) || returns.kind !== 'bigint') return undefined;
-    const whole = (): Datum => ({ type: returns, value: round(operand.value).toI64(), bounds: I64_BOUNDS });
-    return unless(
-      operand.value
-        .abs()
-        .lt(2 ** 62)
-        .not(),
-      whole,
-    );
-  };
-}
-
 export const ARITHMETIC_FORMS: Readonly<Record<string, Form>> = {
   '+': additive(add, (left, right) => left.add(right)),
   '-': additive(subtract, (left, right) => left.sub(right)),
@@ -195,8 +184,6 @@ export const ARITHMETIC_FORMS: Readonly<Record<string, Form>> = {
   '|': bitwise((left, right) => left.or(right)),
   '^': bitwise((left, right) => left.xor(right)),
   sqrt: ({ returns }, [operand]) => floating(returns, operand.value.sqrt()),
-  floor: roundedToBigint((value) => value.floor()),
-  ceil: roundedToBigint((value) => value.ceil()),
 };
 
 /** These divide, which can trap on what lies under a NULL. */

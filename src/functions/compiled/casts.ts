@@ -9,6 +9,7 @@ import { scaledToWhole } from './math.js';
 import type { Text } from './strings.js';
 import { castFromText, castToText } from './text-casts.js';
 import { datetimeCast } from './timestamps.js';
+import { wholePart } from './whole-parts.js';
 
 const EXACT_IN_DOUBLE: Bounds = [-(2n ** 53n), 2n ** 53n];
 /** Larger powers of ten are not exact doubles, so dividing by one would round twice. */
@@ -45,6 +46,7 @@ export const castForm: Form = (context, [operand]) => {
   const integer = integerOf(operand);
   if (to.kind === 'boolean') return boolean(isEqual(integer, exactly(0n)).not());
   if (to.kind === 'decimal' || (isIntegral(to) && scaleOf(from) === 0)) return rescale(context, integer, scaleOf(from));
+  if (isIntegral(to)) return wholePart(context, operand, 'towardZero');
   if (to.kind === 'float' && isIntegral(from)) return { type: to, value: integer.value.toF32().toF64() };
   if (to.kind !== 'double' || scaleOf(from) > EXACT_POWERS) return undefined;
   if (isIntegral(from)) return floating(to, integer.value.toF64());

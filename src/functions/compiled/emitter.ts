@@ -30,6 +30,8 @@ export const KERNEL_SIGNATURES = {
   parseDouble: signature(2, 'f64'),
   parseDate: signature(2, 'i64'),
   writeDecimal: { parameters: ['i64', 'i32', 'i32'], result: 'i32' } satisfies Signature,
+  divideScaled: { parameters: ['i64', 'i64', 'i32'], result: 'i64' } satisfies Signature,
+  highHalf: signature(0, 'i64'),
   findRange: signature(3, 'i32'),
 };
 export type KernelName = keyof typeof KERNEL_SIGNATURES;

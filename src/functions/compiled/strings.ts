@@ -96,8 +96,19 @@ const changeCase = (firstLetter: string): Form =>
     return unless(isAscii.not(), () => ({ type: returns, value: target, length }));
   });
 
+const likeInAnyCase = overText(2, (context, [text, ...rest]) => {
+  const { emitter, literals, unless } = context;
+  const pattern = literals[1];
+  if (literals.length > 2 || !likeParts(pattern, '\\')) return undefined;
+  const lowered = { ...text, code: undefined, dictionary: undefined, value: emitter.scratch(text.length) };
+  const isAscii = emitter.kernel('changeAsciiCase', lowered.value, text.value, text.length, 'A'.charCodeAt(0));
+  const lowerContext = { ...context, literals: [undefined, (pattern as string).toLowerCase()] };
+  return unless(isAscii.not(), () => like(lowerContext, [lowered, ...rest]) as Datum);
+});
+
 export const STRING_FORMS: Readonly<Record<string, Form>> = {
   like,
+  ilike: likeInAnyCase,
   substring,
   concat,
   upper: changeCase('a'),

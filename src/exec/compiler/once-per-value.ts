@@ -1,5 +1,15 @@
-/** An expression of one dictionary-coded column is computed once for each code, when that code first comes by. */
-import { boolean, type Datum, type Dictionary, factsOf, pin } from '../../functions/compiled/datum.js';
+/** An expression of one value out of few, such as a dictionary's string, is computed once, when that value first comes by. */
+
+import type { DataType } from '../../core/types.js';
+import {
+  type Bounds,
+  boolean,
+  type Datum,
+  factsOf,
+  ordinalBounds,
+  ordinalOf,
+  pin,
+} from '../../functions/compiled/datum.js';
 import { isDeterministic } from '../../logical/evaluate.js';
 import type { Expression } from '../../logical/expression.js';
 import { columnsOf } from '../../logical/expressions.js';
@@ -19,34 +29,33 @@ const MOST_VALUES = 1 << 17;
 const LEAST_ROWS_PER_VALUE = 4;
 const MOST_KEPT_BYTES = 64;
 
+export function repeatsOften(datum: Datum, { maxRows }: Row): boolean {
+  const bounds = ordinalBounds(datum);
+  return bounds !== undefined && bounds[1] - bounds[0] < Math.min(MOST_VALUES, maxRows / LEAST_ROWS_PER_VALUE - 1);
+}
+
 /** The coded value that alone decides the expression, if there is one and its results are worth keeping. */
 export function codedColumnOf(expression: Expression, row: Row): Datum | undefined {
   const columns = [...columnsOf(expression).values()];
   const datum = columns.length === 1 ? row.get(columns[0]) : undefined;
   if (!datum?.dictionary || !isDeterministic(expression)) return undefined;
-  const repeats = datum.dictionary.size <= Math.min(MOST_VALUES, row.maxRows / LEAST_ROWS_PER_VALUE);
-  return repeats || expression.type.kind === 'boolean' ? datum : undefined;
+  return repeatsOften(datum, row) || expression.type.kind === 'boolean' ? datum : undefined;
 }
 
-export function computeByCode(
-  program: Program,
-  coded: Datum,
-  { type }: Expression,
-  row: Row,
-  compute: (once: Row) => Datum,
-): Datum {
+export function computeOnce(program: Program, given: Datum, type: DataType, compute: () => Datum): Datum {
   const { fn } = program;
-  const { size } = coded.dictionary as Dictionary;
+  const [least, greatest] = ordinalBounds(given) as Bounds;
+  const size = Number(greatest - least) + 1;
   const slots = program.cell();
   const slotBytes = new LateConstant();
-  const code = coded.isNull ? select(coded.isNull, size, coded.code as Expr) : (coded.code as Expr);
+  const position = ordinalOf(given).sub(least).toI32();
+  const code = given.isNull ? select(given.isNull, size, position) : position;
   const offset = type.kind === 'boolean' ? code : code.mul(slotBytes);
   const slot = fn.let(program.invariant(slots).add(offset));
   const flags = fn.let(at('u8', slot));
   let kept!: KeptResult;
   fn.if(flags.not(), () => {
-    // This runs once for a code, so its parts gain nothing by keeping results of their own.
-    const result = pin(fn, compute(row.with(row, 1)));
+    const result = pin(fn, compute());
     kept = type.kind === 'boolean' ? keepCondition(result) : keepValue(program, result, slot);
     fn.set(flags, (result.isNull ? select(result.isNull, IS_NULL, kept.truth) : kept.truth).or(IS_KNOWN));
     fn.if(kept.lasts, () => fn.set(at('u8', slot), flags));
