@@ -119,6 +119,11 @@ function widerType(left: DataType, right: DataType): DataType | undefined {
 
 const widerWithoutStrings: Widening = (left, right) => widerOfOneFamily(left, right, widerWithoutStrings);
 
+const widerInValues: Widening = (left, right) => {
+  const [float, other] = left.kind === 'float' ? [left, right] : [right, left];
+  return float.kind === 'float' && isIntegral(other) ? float : widerOfOneFamily(left, right, widerInValues);
+};
+
 /** Inside an array or struct, only those widenings that lose nothing. */
 const tightestType: Widening = (left, right) => {
   const wider = widerOfOneFamily(left, right, tightestType);
@@ -136,9 +141,11 @@ function fold(types: readonly DataType[], widen: Widening): DataType | undefined
 
 /** The type of CASE, coalesce, IN, UNION and `array(...)` over these, or undefined if there is none. */
 export const commonType = (types: readonly DataType[]): DataType | undefined => fold(types, widerType);
-/** As `commonType`, but a string goes only with strings: `greatest`, `least`, VALUES. */
+/** As `commonType`, but a string goes only with strings: `greatest`, `least`. */
 export const commonTypeWithoutStrings = (types: readonly DataType[]): DataType | undefined =>
   fold(types, widerWithoutStrings);
+/** The same for a column of VALUES, where Spark keeps an older rule: an integer and a FLOAT make a FLOAT. */
+export const commonTypeInValues = (types: readonly DataType[]): DataType | undefined => fold(types, widerInValues);
 /** The strictest rule, which also keeps different decimals apart: `array_contains`, `array_remove`, map keys. */
 export const tightestCommonType = (types: readonly DataType[]): DataType | undefined => fold(types, tightestType);
 

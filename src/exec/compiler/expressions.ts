@@ -77,7 +77,14 @@ export function isCheap(expression: Expression, row: Row): boolean {
   if (expression.kind === 'Literal') return true;
   if (codedColumnOf(expression, row)) return expression.type.kind === 'boolean' && !canRaise(expression);
   const operands = operandsOf(expression);
-  if (operands.length > MAX_CHEAP_LIST || !operands.every((operand) => isCheap(operand, row))) return false;
+  return (
+    isCheapOperation(expression) &&
+    operands.length <= MAX_CHEAP_LIST &&
+    operands.every((operand) => isCheap(operand, row))
+  );
+}
+
+function isCheapOperation(expression: Expression): boolean {
   if (expression.kind === 'Call') return CHEAP_CALLS.has(expression.name);
   if (expression.kind === 'Cast')
     return !castCanRaise(expression.child.type, expression.type) && expression.type.kind !== 'string';

@@ -130,9 +130,8 @@ const datetimeUnit = rule(
       identifier,
       text.map((quoted) => `'${quoted}'`),
     ).map((written, span) => {
-      const unit = written.toUpperCase();
-      if (/^(YEAR|QUARTER|MONTH|WEEK|DAY|DAYOFYEAR|HOUR|MINUTE|(MILLI|MICRO)?SECOND)$/.test(unit))
-        return stringLiteral(unit, span);
+      if (/^(YEAR|QUARTER|MONTH|WEEK|DAY|DAYOFYEAR|HOUR|MINUTE|(MILLI|MICRO)?SECOND)$/i.test(written))
+        return stringLiteral(written, span);
       const reason = `${written} is not a unit. Write one such as DAY or HOUR, without quotes.`;
       throw new RiffleError('INVALID_PARAMETER_VALUE.DATETIME_UNIT', reason, { span });
     }),

@@ -29,7 +29,7 @@ import { query } from '../queries/query.js';
 import { optionList } from '../queries/relations.js';
 import { dataType } from '../types.js';
 import { functionDefinition, functionKeyword } from './functions.js';
-import { unsupported } from './unsupported.js';
+import { unsupported, unsupportedAfter } from './unsupported.js';
 
 export const databaseKeyword = rule(() => oneOf('DATABASE', 'SCHEMA', 'NAMESPACE'));
 
@@ -195,7 +195,7 @@ const databaseDefinition = rule(() => {
 });
 
 const create = rule((): Production<Statement> => {
-  const others = unsupported('TEMPORARY TABLE', 'TEMP TABLE', 'INDEX', 'MATERIALIZED VIEW', 'PROCEDURE');
+  const others = unsupportedAfter('CREATE', 'TEMPORARY TABLE', 'TEMP TABLE', 'INDEX', 'MATERIALIZED VIEW', 'PROCEDURE');
   const definition = choice(
     'TABLE, VIEW or DATABASE',
     others,
@@ -227,7 +227,7 @@ const drop = rule((): Production<Statement> => {
       sequence(functionKeyword, target).map(
         ([temporary, routine]): Statement => ({ kind: 'DropFunction', temporary, ...routine }),
       ),
-      unsupported('INDEX'),
+      unsupportedAfter('DROP', 'INDEX'),
     ),
   );
 });

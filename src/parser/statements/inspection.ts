@@ -10,7 +10,7 @@ import { query } from '../queries/query.js';
 import { optionKey } from '../queries/relations.js';
 import { partitionSpec } from './alter.js';
 import { databaseKeyword } from './definitions.js';
-import { unsupported } from './unsupported.js';
+import { unsupported, unsupportedAfter } from './unsupported.js';
 
 const LISTINGS = {
   TABLES: 'tables',
@@ -55,7 +55,7 @@ const show = rule((): Production<Statement> => {
       sequence('TBLPROPERTIES', qualifiedName, maybe('(', optionKey, ')')).map(
         ([name, key]): Statement => ({ kind: 'ShowProperties', name, key }),
       ),
-      unsupported('CREATE TABLE', 'TABLE EXTENDED', 'PROCEDURES'),
+      unsupportedAfter('SHOW', 'CREATE TABLE', 'TABLE EXTENDED', 'PROCEDURES'),
     ),
   );
 });

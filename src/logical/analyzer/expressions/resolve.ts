@@ -2,7 +2,7 @@
 
 import { locate, RiffleError } from '../../../core/errors.js';
 import { datetimeLiteral } from '../../../core/time/literals.js';
-import type { DataType } from '../../../core/types.js';
+import { type DataType, isIntegral } from '../../../core/types.js';
 import type { Value } from '../../../core/values.js';
 import { checkCast } from '../../../functions/cast/index.js';
 import { isNested } from '../../../functions/coercion.js';
@@ -130,8 +130,11 @@ function resolveCast(node: Syntax.Cast, scope: Scope): Resolved {
   const child = resolveExpression(node.child, scope);
   const [from, to] = [child.expression.type, withoutLimits(node.type)];
   checkCast(from, to, node.lenient);
+  const cast = castTo(child.expression, to, node.span, node.lenient);
+  // Beside a decimal, an integer literal counts only its own digits, and a cast of one all that its type has.
+  const staysCast = cast.kind === 'Literal' && cast.value !== null && isIntegral(to);
   return {
-    expression: castTo(child.expression, to, node.span, node.lenient),
+    expression: staysCast ? { kind: 'Cast', child: cast, type: to, lenient: false, nullable: false } : cast,
     name: child.qualifier && child.name,
     text: () =>
       isNested(to) ? child.text() : `${node.lenient ? 'TRY_CAST' : 'CAST'}(${child.text()} AS ${sqlType(to)})`,

@@ -4,7 +4,7 @@ import { statisticsOf } from '../../../core/batch-statistics.js';
 import { RiffleError } from '../../../core/errors.js';
 import type { TableStatistics } from '../../../core/statistics.js';
 import type { Field } from '../../../core/types.js';
-import { commonTypeWithoutStrings } from '../../../functions/coercion.js';
+import { commonTypeInValues } from '../../../functions/coercion.js';
 import { sqlType } from '../../../functions/parameters.js';
 import { evaluateConstant, isConstant } from '../../evaluate.js';
 import type { Column } from '../../expression.js';
@@ -60,7 +60,7 @@ export function resolveValues({ rows }: Syntax.Values, environment: Environment)
   });
   const fields = rows[0].map((node, ordinal): Field => {
     const types = cells.map((row) => row[ordinal].type);
-    const type = commonTypeWithoutStrings(types);
+    const type = commonTypeInValues(types);
     if (!type) {
       const reason = `Column ${ordinal + 1} of VALUES mixes ${[...new Set(types.map(sqlType))].join(' and ')}.`;
       throw invalid('INCOMPATIBLE_TYPES_IN_INLINE_TABLE', reason, node);
