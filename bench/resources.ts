@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { forDuckDB } from './answers.js';
 import { connectDuckDB } from './harness.js';
 import { inOwnProcess, peakMegabytes, runReports } from './scenarios.js';
-import { geometricMean, median, riffle, THREADS, timeInTurn, timeOnce } from './timing.js';
+import { geometricMean, median, riffle, THREADS, type Timing, timeInTurn, timeOnce } from './timing.js';
 import { loadDuckDB, loadRiffle, WORKLOADS } from './workloads.js';
 
 const MEASURED = ['groupby', 'shuffle', 'tpch'];
@@ -25,18 +25,21 @@ const scenarios = {
 const reports = {
   async workers() {
     for (const name of MEASURED) {
+      const workload = WORKLOADS[name];
       const sessions = [1, 2].map((workers) => new riffle.Session({ workers }));
-      for (const session of sessions) await loadRiffle(session, WORKLOADS[name]);
-      const gains: number[] = [];
-      for (const sql of WORKLOADS[name].queries().values()) {
-        const [one, two] = await timeInTurn(
-          sessions.map((session) => () => session.sql(sql).toArrow()),
-          5,
-        );
-        gains.push(one.median / two.median);
+      const peers = await Promise.all([1, 2].map((threads) => connectDuckDB(threads)));
+      for (const session of sessions) await loadRiffle(session, workload);
+      for (const { connection } of peers) await loadDuckDB(connection, workload);
+      const timings: Timing[][] = [];
+      for (const sql of workload.queries().values()) {
+        const ours = sessions.map((session) => () => session.sql(sql).toArrow());
+        const theirs = peers.map((peer) => () => peer.connection.run(forDuckDB(sql)));
+        timings.push(await timeInTurn([...ours, ...theirs], 5));
       }
-      console.log(`${WORKLOADS[name].title}: two workers are ${geometricMean(gains).toFixed(2)} times as fast as one`);
-      for (const session of sessions) await session.close();
+      const gain = (at: number): string =>
+        geometricMean(timings.map((times) => times[at].median / times[at + 1].median)).toFixed(2);
+      console.log(`${workload.title}: two workers are ${gain(0)} times as fast as one, and DuckDB's threads ${gain(2)}`);
+      for (const each of [...sessions, ...peers]) await each.close();
     }
   },
   memory() {

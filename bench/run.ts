@@ -32,14 +32,17 @@ async function compare(workload: Workload): Promise<Comparison[]> {
   await connection.run(WARM_UP);
   printHeading(workload.title);
   const comparisons: Comparison[] = [];
-  for (const [name, sql] of workload.queries()) {
-    if (flags.only && !flags.only.split(',').includes(name)) continue;
+  const queries = [...workload.queries()].filter(([name]) => flags.only?.split(',').includes(name) ?? true);
+  for (const [name, sql] of queries) {
     const [ours, theirs] = await timeInTurn(
       [() => session.sql(sql).toArrow(), () => connection.run(forDuckDB(sql))],
       Number(flags.runs),
     );
     comparisons.push({ name, ours, theirs });
     printComparison({ name, ours, theirs });
+  }
+  // Afterwards, so that no query pays for the garbage of a check.
+  for (const [name, sql] of queries) {
     await checkAnswer(session, connection, sql).catch((error) => {
       console.log(`${name} is WRONG: ${error.message}`);
       process.exitCode = 1;
