@@ -38,7 +38,9 @@ const reports = {
       }
       const gain = (at: number): string =>
         geometricMean(timings.map((times) => times[at].median / times[at + 1].median)).toFixed(2);
-      console.log(`${workload.title}: two workers are ${gain(0)} times as fast as one, and DuckDB's threads ${gain(2)}`);
+      console.log(
+        `${workload.title}: two workers are ${gain(0)} times as fast as one, and DuckDB's threads ${gain(2)}`,
+      );
       for (const each of [...sessions, ...peers]) await each.close();
     }
   },

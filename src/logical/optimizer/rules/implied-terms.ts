@@ -45,7 +45,7 @@ export function impliedTerms(
 }
 
 /** For each OR, what all its options demand of these columns. */
-function withinSide(terms: Terms, ids: ReadonlySet<number>): Expression[] {
+export function withinSide(terms: Terms, ids: Pick<ReadonlySet<number>, 'has'>): Expression[] {
   const implied = (term: Expression): Expression[] => {
     if (usesOnly(term, ids)) return isDeterministic(term) && !canRaise(term) ? [term] : [];
     if (term.kind !== 'Or') return [];

@@ -21,7 +21,7 @@ import { simplifyCondition } from '../expressions/simplify.js';
 import { conditionOf, filter } from '../tools/build.js';
 import { columnIds } from '../tools/properties.js';
 import { isValue, mayFail } from '../tools/terms.js';
-import { impliedTerms } from './implied-terms.js';
+import { impliedTerms, withinSide } from './implied-terms.js';
 
 type Terms = readonly Expression[];
 
@@ -40,8 +40,8 @@ export const pushFilters = defineRule('PushFilters', ['Filter', 'Join'], (plan, 
   new Pusher(context, false).push(plan, []),
 );
 
-/** The same, but each join also hands its sides the terms that `implied-terms.ts` finds. */
-export const inferFilters = defineRule('InferFilters', ['Join'], (plan, context) =>
+/** The same, but joins and aggregates also hand down the terms that `implied-terms.ts` finds. */
+export const inferFilters = defineRule('InferFilters', ['Join', 'Filter'], (plan, context) =>
   new Pusher(context, true).push(plan, []),
 );
 
@@ -70,7 +70,8 @@ class Pusher {
       }
       case 'Aggregate': {
         const keys = bindingsOf(plan.keys.filter(({ expression }) => isDeterministic(expression)));
-        return this.through(plan, terms, (term) => keys.size > 0 && usesOnly(term, keys), keys);
+        const implied = this.infers && keys.size > 0 ? withinSide(terms, keys) : [];
+        return this.through(plan, [...implied, ...terms], (term) => keys.size > 0 && usesOnly(term, keys), keys);
       }
       case 'Window': {
         const partition = columnIds(plan.partitionBy);

@@ -29,10 +29,11 @@ export const shareSubplans = defineRule('ShareSubplans', ['Join', 'Union'], (pla
   count(plan);
 
   const definitions = new Map<number, Shared>();
-  const replace = (node: LogicalPlan): LogicalPlan => {
+  const replace = (node: LogicalPlan, parent?: LogicalPlan): LogicalPlan => {
     const shape = shapes.of(node);
-    if ((counts.get(shape) ?? 0) < 2 || !isWorthSharing(node)) return mapChildren(node, replace);
-    const shared = definitions.get(shape) ?? share('shared', renew(mapChildren(node, replace)));
+    const replaced = (): LogicalPlan => mapChildren(node, (child) => replace(child, node));
+    if ((counts.get(shape) ?? 0) < 2 || !isWorthSharing(node, parent)) return replaced();
+    const shared = definitions.get(shape) ?? share('shared', renew(replaced()));
     definitions.set(shape, shared);
     return referenceTo(shared, outputOf(node));
   };
@@ -40,9 +41,9 @@ export const shareSubplans = defineRule('ShareSubplans', ['Join', 'Union'], (pla
   return definitions.size === 0 ? plan : gathered(replaced, [...definitions.values()]);
 });
 
-/** Part of a tree of joins is not shared, since that would fix its order. */
-function isWorthSharing(plan: LogicalPlan): boolean {
-  if (plan.kind === 'Join') return false;
+/** Part of a tree of joins is not shared, since that would fix its order. Under an aggregate, a tree is whole. */
+function isWorthSharing(plan: LogicalPlan, parent: LogicalPlan | undefined): boolean {
+  if (plan.kind === 'Join') return parent?.kind === 'Aggregate';
   return somePlan(plan, ({ kind }) => kind === 'Aggregate' || kind === 'Window' || kind === 'Join');
 }
 
