@@ -14,6 +14,9 @@ import { mostPairs, workOf } from './work.js';
 const TASKS_PER_WORKER = 3;
 /** Once every worker has a task, another is worth its messages only for this many times `taskRows`. */
 const SHARES_PER_LATER_TASK = 4;
+/** Tasks that would each do this many partitions are cut finer, so that no worker waits long for the last. */
+const MANY_UNITS_PER_TASK = 16;
+const FINER_TASKS = 3;
 /** Adaptive partitions of about this many rows keep a hash table or a sort within the processor's cache. */
 export const PARTITION_ROWS = 32_768;
 
@@ -69,8 +72,13 @@ export class Division {
     });
     const runs = oneUnitEach
       ? units.map((unit) => [unit])
-      : evenRuns(units, ({ rows }) => rows, this.partsFor(this.work));
+      : evenRuns(units, ({ rows }) => rows, this.taskCount(units.length));
     return runs.map((run, index) => ({ index, units: run.map(({ unit }) => unit) }));
+  }
+
+  private taskCount(units: number): number {
+    const parts = this.partsFor(this.work);
+    return units >= parts * MANY_UNITS_PER_TASK ? parts * FINER_TASKS : parts;
   }
 
   /** A multiple of the workers, so that none is left with the last part alone. */
