@@ -106,3 +106,16 @@ export function appendStringKey(target: usize, text: usize, length: u32, descend
   }
   return cursor;
 }
+
+/** The position of a string among `size` sorted ones, or `size` if it is not there. */
+export function searchStrings(offsets: usize, base: usize, size: u32, text: usize, length: u32): u32 {
+  for (let low: u32 = 0, high = size; low < high; ) {
+    const middle = (low + high) >> 1;
+    const start = load<u32>(offsets + (middle << 2));
+    const order = compareBytes(base + start, load<u32>(offsets + (middle << 2), 4) - start, text, length);
+    if (order === 0) return middle;
+    if (order < 0) low = middle + 1;
+    else high = middle;
+  }
+  return size;
+}

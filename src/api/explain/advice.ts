@@ -2,6 +2,7 @@
 import { formatBytes, formatCount } from '../../core/quantities.js';
 import type { FileScan, PhysicalPlan } from '../../physical/plan.js';
 import type { QueryProfile } from '../../physical/profile.js';
+import { rangeTermsOf } from '../../physical/range-terms.js';
 import { clip, printable } from '../render/text.js';
 import { labelOf, type Operator, operatorsOf } from './operators.js';
 import { spreadOf } from './plan-node.js';
@@ -57,7 +58,7 @@ const windowWithoutPartition: Check = ({ node }, profile) => {
 };
 
 const crossJoin: Check = ({ node }, profile) => {
-  if (node.kind !== 'Join' || node.keys.length > 0) return undefined;
+  if (node.kind !== 'Join' || node.keys.length > 0 || rangeTermsOf(node)) return undefined;
   const [left, right] = [rowsOf(node.left, profile), rowsOf(node.right, profile)];
   if (Math.min(left, right) < 2 || left * right < NOTABLE_ROWS * 10) return undefined;
   const pairs = `${formatCount(left)} rows with each of ${formatCount(right)}`;

@@ -24,6 +24,12 @@ export class Dictionaries {
     return at('i64', this.address(dictionary, 'hashes').add(code.shl(3)));
   }
 
+  /** The code of a string, or the dictionary's size if it lacks that one. */
+  search(dictionary: Dictionary, { value, length }: Datum): Expr {
+    const [offsets, bytes] = [this.address(dictionary, 'offsets'), this.address(dictionary, 'bytes')];
+    return this.program.kernel('searchStrings', offsets, bytes, dictionary.size, value, length as Expr);
+  }
+
   release(): void {
     for (const key of this.acquired.splice(0)) this.program.thread.resident.release(key);
   }

@@ -18,6 +18,7 @@ export const KERNEL_SIGNATURES = {
   compareBytes: signature(4, 'i32'),
   equalBytes: signature(3, 'i32'),
   findBytes: signature(4, 'i32'),
+  searchStrings: signature(5, 'i32'),
   countCodePoints: signature(2, 'i32'),
   skipCodePoints: signature(3, 'i32'),
   changeAsciiCase: signature(4, 'i32'),
@@ -33,6 +34,7 @@ export const KERNEL_SIGNATURES = {
   divideScaled: { parameters: ['i64', 'i64', 'i32'], result: 'i64' } satisfies Signature,
   highHalf: signature(0, 'i64'),
   findRange: signature(3, 'i32'),
+  fetchGroups: signature(5, 'i32'),
 };
 export type KernelName = keyof typeof KERNEL_SIGNATURES;
 

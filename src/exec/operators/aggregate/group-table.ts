@@ -22,6 +22,10 @@ export class GroupKeys {
     this.shapes = datums.map((datum) => ({ facts: factsOf(datum), fixed: hasFixedKey(datum) }));
   }
 
+  get count(): number {
+    return this.shapes.length;
+  }
+
   decode(words: readonly Expr[], strings: readonly Datum[]): Datum[] {
     const fields = this.packed.unpack(words);
     const remaining = [...strings];

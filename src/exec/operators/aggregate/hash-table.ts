@@ -5,6 +5,7 @@ import { at, type Expr, LateConstant, type Local, select } from '../../../wasm/e
 import type { Gap, Label } from '../../../wasm/function-builder.js';
 import type { Cell, WideCell } from '../../compiler/cell.js';
 import { hashWords, TABLE_HASH, valueWord } from '../../compiler/key-encoding.js';
+import type { Fetch } from '../../compiler/look-ahead.js';
 import type { Program, Routine } from '../../compiler/program.js';
 import { ChunkStore } from '../../compiler/stores.js';
 import { engineKernel } from '../../kernel.js';
@@ -15,6 +16,8 @@ const SLOT_BYTES = 8;
 /** A table that stops grouping passes its entries on this many at a time. */
 const PASS_THROUGH_ENTRIES = 2048;
 const NULL_LENGTH = -1;
+/** A table with no more slots stays in the processor's cache. */
+export const CACHED_SLOTS = 4096;
 
 export interface TableLoad {
   readonly groups: number;
@@ -53,6 +56,8 @@ export class HashTable implements GroupTable {
     private readonly program: Program,
     private readonly keys: GroupKeys,
     private readonly whenFull?: WhenFull,
+    /** What `tagOf` gives for the keys, if that is known already. */
+    private readonly knownTag?: Expr,
   ) {
     this.entries = new ChunkStore(program);
     this.arena = program.arena();
@@ -99,13 +104,7 @@ export class HashTable implements GroupTable {
   private emitProbe(tag: Local, place: Local, found: Label): void {
     const { program, entry } = this;
     const { fn } = program;
-    const stringWords = this.keys.strings.map((datum) => valueWord(program, datum));
-    fn.set(
-      tag,
-      hashWords(program, [...this.words, ...stringWords], TABLE_HASH)
-        .shrU(32)
-        .toI32(),
-    );
+    fn.set(tag, this.knownTag ?? tagOf(program, this.words, this.keys.strings));
     const slot = fn.let(tag.toU64().mul(this.slots.toU64()).shrU(32).toI32());
     fn.block((empty) =>
       fn.loop((next) => {
@@ -122,6 +121,14 @@ export class HashTable implements GroupTable {
       }),
     );
   }
+
+  readonly emitFetch: Fetch = (tags, count) => {
+    const { program, slots } = this;
+    const stringOffset = this.keys.strings.length > 0 ? this.stringOffset(0) : -1;
+    program.fn.if(slots.gt(CACHED_SLOTS).and(this.passing.not()), () => {
+      program.kernel('fetchGroups', tags, count, this.directory, slots, stringOffset);
+    });
+  };
 
   private emitCompareKeys(differs: Label): void {
     const { program, entry } = this;
@@ -220,3 +227,11 @@ export class HashTable implements GroupTable {
 
 const keyLength = ({ isNull, length }: Datum): Expr =>
   isNull ? select(isNull, NULL_LENGTH, length as Expr) : (length as Expr);
+
+/** The top half of the keys' hash. */
+export function tagOf(program: Program, words: readonly Expr[], strings: readonly Datum[]): Expr {
+  const stringWords = strings.map((datum) => valueWord(program, datum));
+  return hashWords(program, [...words, ...stringWords], TABLE_HASH)
+    .shrU(32)
+    .toI32();
+}

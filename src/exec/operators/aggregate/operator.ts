@@ -1,17 +1,24 @@
 import { type Datum, isTrue, pin } from '../../../functions/compiled/datum.js';
+import { isDeterministic } from '../../../logical/evaluate.js';
+import type { Column } from '../../../logical/expression.js';
+import { columnsOf } from '../../../logical/expressions.js';
+import { childrenOf } from '../../../physical/index.js';
 import type { HashAggregate } from '../../../physical/plan.js';
+import { expressionsOf } from '../../../physical/plans.js';
 import type { Expr } from '../../../wasm/expr.js';
 import { compileAll, compileExpression } from '../../compiler/expressions.js';
+import { LookAhead } from '../../compiler/look-ahead.js';
 import type { Pipelines } from '../../compiler/pipeline.js';
 import type { Program } from '../../compiler/program.js';
 import { type Consume, eachUnit, Row, type Run } from '../../compiler/row.js';
 import { type KeyedInput, produceKeyed, Spool } from '../../spill/spool.js';
+import type { Operator } from '../../stage.js';
 import { Accumulators, type Reader } from './accumulators.js';
 import { type Aggregation, compiledAggregate } from './aggregates.js';
 import { collectingAggregate } from './collecting.js';
 import { distinctSketch } from './distinct-sketch.js';
 import { DirectTable, GroupKeys, type GroupTable, SingleGroup } from './group-table.js';
-import { HashTable, type WhenFull } from './hash-table.js';
+import { CACHED_SLOTS, HashTable, tagOf, type WhenFull } from './hash-table.js';
 import { HostAggregate } from './host-aggregate.js';
 import { percentileAggregate } from './percentile.js';
 
@@ -45,9 +52,8 @@ export function compileInput(program: Program, { args, filter: condition }: Aggr
   return { args: datums, filter };
 }
 
-export function chooseTable(program: Program, keyDatums: readonly Datum[], sizing: TableSizing): GroupTable {
-  if (keyDatums.length === 0) return new SingleGroup(program);
-  const keys = new GroupKeys(program, keyDatums);
+export function chooseTable(program: Program, keys: GroupKeys, sizing: TableSizing): GroupTable {
+  if (keys.count === 0) return new SingleGroup(program);
   const slots = 2 ** keys.packed.bits;
   const direct =
     keys.strings.length === 0 &&
@@ -127,6 +133,25 @@ function accumulate(
   return (entry) => [mode === 'partial' ? host.serializedState(entry) : host.result(entry)];
 }
 
+const readsFiles = (operator: Operator): boolean =>
+  operator.kind === 'Input' ? operator.source.kind === 'file' : childrenOf(operator).some(readsFiles);
+
+/**
+ * A loop that hashes only numbers is short enough for the processor to look ahead by itself, unless decoding files keeps
+ * pushing the table out of its caches. Keys of few bits tend to come in order.
+ */
+function gainsByLookingAhead(plan: HashAggregate, { strings, packed }: GroupKeys): boolean {
+  if (plan.mode !== 'partial' || plan.estimatedRows <= CACHED_SLOTS) return false;
+  // A value that depends on its partition must be computed before the next one begins.
+  if (!expressionsOf(plan).every(isDeterministic)) return false;
+  return strings.length > 0 || (packed.bits >= 32 && readsFiles(plan.child));
+}
+
+function inputColumns({ aggregates }: HashAggregate): Column[] {
+  const inputs = aggregates.flatMap(({ args, filter }) => (filter ? [...args, filter] : args));
+  return inputs.flatMap((input) => [...columnsOf(input).values()]);
+}
+
 export function produceAggregate(pipelines: Pipelines, plan: HashAggregate, consume: Consume): Run {
   const { program } = pipelines;
   const { mode, keys, aggregates } = plan;
@@ -134,19 +159,35 @@ export function produceAggregate(pipelines: Pipelines, plan: HashAggregate, cons
   let table!: GroupTable;
   let readers!: Reader<Datum[]>[];
   let maxRows!: number;
+  let lookAhead: LookAhead | undefined;
 
-  const take = (row: Row, keyDatums: Datum[]): void => {
-    maxRows = row.maxRows;
-    const runs = partial ? program.stage.taskCount : program.stage.unitCount;
-    table = chooseTable(program, keyDatums, {
-      expectedRows: Math.min(maxRows, plan.child.estimatedRows) / runs,
-      stateBytes: 8 + aggregates.length * 8,
-      whenFull: partial ? partialPolicy(program, plan) : undefined,
-    });
+  const accumulateInto = (chosen: GroupTable, row: Row): void => {
+    table = chosen;
     const scope = { state: table.state, entry: table.entry, maxRows, mayBeEmpty: keys.length === 0 };
     const accumulators = new Accumulators(program, scope);
     readers = aggregates.map((call) => accumulate(accumulators, call, mode, row));
     if (partial && table.state.growsWithRows) flushNowAndThen(program, table);
+  };
+  const take = (row: Row, keyDatums: Datum[]): void => {
+    maxRows = row.maxRows;
+    const runs = partial ? program.stage.taskCount : program.stage.unitCount;
+    const sizing: TableSizing = {
+      expectedRows: Math.min(maxRows, plan.child.estimatedRows) / runs,
+      stateBytes: 8 + aggregates.length * 8,
+      whenFull: partial ? partialPolicy(program, plan) : undefined,
+    };
+    const groupKeys = new GroupKeys(program, keyDatums);
+    if (!gainsByLookingAhead(plan, groupKeys)) {
+      accumulateInto(chooseTable(program, groupKeys, sizing), row);
+      return;
+    }
+    const inputs = row.select(inputColumns(plan));
+    const tag = program.fn.let(tagOf(program, groupKeys.packed.words, groupKeys.strings));
+    lookAhead = new LookAhead(program, [...keyDatums, ...inputs.datums], tag, (copyOf, heldTag) => {
+      const hashed = new HashTable(program, new GroupKeys(program, keyDatums.map(copyOf)), sizing.whenFull, heldTag);
+      accumulateInto(hashed, inputs.map(copyOf));
+      return hashed.emitFetch;
+    });
   };
   const keysOf = (row: Row): Datum[] => keys.map(({ expression }) => compileExpression(program, expression, row));
   const input: KeyedInput = { child: plan.child, keysOf, consume: take };
@@ -163,7 +204,7 @@ export function produceAggregate(pipelines: Pipelines, plan: HashAggregate, cons
 
   const aggregate = async (fill: () => Promise<void>): Promise<void> => {
     table.reset();
-    await fill();
+    await (lookAhead ? lookAhead.run(fill) : fill());
     for (const _ of table.drain()) await program.task.host.pause();
   };
   if (source instanceof Spool) {

@@ -3,16 +3,23 @@ import type { Column } from '../../../logical/expression.js';
 import { columnsOf } from '../../../logical/expressions.js';
 import type { Join } from '../../../physical/plan.js';
 import { keepsUnmatched, otherSide, type Side } from '../../../physical/plans.js';
+import { rangeTermsOf } from '../../../physical/range-terms.js';
 import type { Expr } from '../../../wasm/expr.js';
 import type { Cell } from '../../compiler/cell.js';
 import { compileExpression } from '../../compiler/expressions.js';
+import { hasFixedKey } from '../../compiler/key-encoding.js';
+import { LookAhead } from '../../compiler/look-ahead.js';
 import { Confluence } from '../../compiler/merge.js';
 import type { Pipelines } from '../../compiler/pipeline.js';
 import type { Program, Routine } from '../../compiler/program.js';
 import { type Consume, eachUnit, Row, type Run } from '../../compiler/row.js';
 import { type KeyedInput, produceKeyed, Spool } from '../../spill/spool.js';
+import type { ProbeRow } from './join-index.js';
 import { JoinTable } from './join-table.js';
+import { KeyIndex } from './key-index.js';
 import { Probe } from './probe.js';
+
+const SEARCHED = 'Sorted the built side, so that each row met only those within its range.';
 
 /** Semi, anti and existence joins give left rows, and only ask whether each has a match. */
 const testsOnly = ({ type }: Join): boolean => type === 'semi' || type === 'anti' || type === 'existence';
@@ -33,11 +40,21 @@ export function produceJoin(pipelines: Pipelines, plan: Join, consumeOutput: Con
     return program.stage.spooled.has(plan.id) ? new Spool(pipelines, plan.id, input) : produceKeyed(pipelines, input);
   };
 
+  const needed = new Set([...plan.output.map(({ id }) => id), ...(condition ? columnsOf(condition).keys() : [])]);
+  const payloadOf = (side: Side, row: Row): Row => row.select(plan[side].output.filter(({ id }) => needed.has(id)));
+
   let table!: JoinTable;
+  const ranges = rangeTermsOf(plan);
+  if (ranges) program.onTaskStart(() => program.task.decisions.set(plan.id, SEARCHED));
   const addRow = (row: Row, buildKeys: Datum[]): void => {
-    const needed = new Set([...plan.output.map(({ id }) => id), ...(condition ? columnsOf(condition).keys() : [])]);
-    const payload = row.select(plan[buildSide].output.filter(({ id }) => needed.has(id)));
-    table = new JoinTable(program, payload, buildKeys, { marked, nullSafe: keys.map((key) => key.nullSafe) });
+    const { settings, unitCount } = program.stage;
+    const builds = plan.strategy === 'broadcast' ? Math.max(1, settings.workers) : unitCount;
+    table = new JoinTable(program, payloadOf(buildSide, row), buildKeys, {
+      marked,
+      ranges,
+      nullSafe: keys.map((key) => key.nullSafe),
+      probeRows: plan[probeSide].estimatedRows / builds,
+    });
   };
   const nulls = plan.nullAware ? new NullAwareness(program) : undefined;
   const build = sideOf(buildSide, addRow, nulls?.emitObserve);
@@ -49,15 +66,28 @@ export function produceJoin(pipelines: Pipelines, plan: Join, consumeOutput: Con
       plan.output.map((column) => row.get(column)),
       row.maxRows,
     );
-  const probing = sideOf(probeSide, (row, probeKeys) => {
-    const probe = new Probe(program, table, row, probeKeys, condition);
+  const emitProbe = (probeRow: ProbeRow): void => {
+    const probe = new Probe(program, table, probeRow, condition);
     if (!testsOnly(plan)) emitPairs(program, plan, { probe, table, marked }, confluence ? send : consume);
     else if (marked) probe.markMatches();
     else {
       const matched = probe.nextMatch().ne(0);
-      const mayMatch = nulls ? matched.or(nulls.mayMatch(probeKeys)) : matched;
-      emitTested(program, plan, row, mayMatch, consume);
+      const mayMatch = nulls ? matched.or(nulls.mayMatch(probeRow.keys)) : matched;
+      emitTested(program, plan, probeRow.row, mayMatch, consume);
     }
+  };
+  let lookAhead: LookAhead | undefined;
+  const probing = sideOf(probeSide, (row, probeKeys) => {
+    const { index } = table;
+    if (!(index instanceof KeyIndex && gainsByLookingAhead(program, plan, probeKeys))) {
+      emitProbe({ row, keys: probeKeys });
+      return;
+    }
+    const payload = payloadOf(probeSide, row);
+    lookAhead = new LookAhead(program, [...probeKeys, ...payload.datums], index.tagOf(probeKeys), (copyOf, tag) => {
+      emitProbe({ row: payload.map(copyOf), keys: probeKeys.map(copyOf), tag });
+      return index.emitFetch;
+    });
   });
 
   let leftovers: Routine | undefined;
@@ -83,6 +113,9 @@ export function produceJoin(pipelines: Pipelines, plan: Join, consumeOutput: Con
   if (build instanceof Spool || probing instanceof Spool) {
     return joinSpooled(program, plan, { table, build: build as Spool, probing: probing as Spool, probeTable });
   }
+  // What comes after the join may depend on the partition, so no row is held beyond its own.
+  const held = lookAhead;
+  const probeUnits = held ? eachUnit((unit) => held.run(() => probing(unit))) : probing;
   let built = false;
   const join: Run = async (units) => {
     if (!built) {
@@ -91,10 +124,20 @@ export function produceJoin(pipelines: Pipelines, plan: Join, consumeOutput: Con
       table.link();
       built = plan.strategy === 'broadcast';
     }
-    await probeTable(() => probing(units));
+    await probeTable(() => probeUnits(units));
   };
   return plan.strategy === 'broadcast' ? join : eachUnit(join);
 }
+
+/** A table of more rows leaves the processor's cache. A shuffled join's partitions are cut to stay in it. */
+const CACHED_ROWS = 8192;
+
+/** A loop that hashes only numbers and codes is short enough for the processor to look ahead by itself. */
+const gainsByLookingAhead = (program: Program, plan: Join, probeKeys: readonly Datum[]): boolean =>
+  plan.strategy === 'broadcast' &&
+  !program.stage.spooled.has(plan.id) &&
+  plan[plan.build].estimatedRows > CACHED_ROWS &&
+  !probeKeys.every(hasFixedKey);
 
 interface SpooledJoin {
   readonly table: JoinTable;
@@ -145,7 +188,7 @@ class NullAwareness {
     if (isNull) this.program.fn.set(this.hasNull, this.hasNull.or(isNull));
   };
 
-  mayMatch([{ isNull }]: Datum[]): Expr {
+  mayMatch([{ isNull }]: readonly Datum[]): Expr {
     return isNull ? this.hasNull.or(isNull.and(this.hasRow)) : this.hasNull;
   }
 }

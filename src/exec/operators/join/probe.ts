@@ -1,25 +1,29 @@
 import { RiffleError } from '../../../core/errors.js';
-import { alsoNullIf, type Datum } from '../../../functions/compiled/datum.js';
+import { alsoNullIf } from '../../../functions/compiled/datum.js';
 import type { Expression } from '../../../logical/expression.js';
 import { type Expr, i32, type Local } from '../../../wasm/expr.js';
 import type { Label } from '../../../wasm/function-builder.js';
 import { jumpUnless } from '../../compiler/expressions.js';
 import type { Program } from '../../compiler/program.js';
 import { COUNTLESS, type Row } from '../../compiler/row.js';
+import type { Candidates, ProbeRow } from './join-index.js';
 import type { JoinTable } from './join-table.js';
 
 /** The ways of walking a join table's matches for the current probe row. */
 export class Probe {
+  private readonly candidates: Candidates;
   private readonly candidate: Local;
+  private readonly row: Row;
 
   constructor(
     private readonly program: Program,
     private readonly table: JoinTable,
-    private readonly row: Row,
-    private readonly keys: readonly Datum[],
+    probing: ProbeRow,
     private readonly condition: Expression | undefined,
   ) {
-    this.candidate = table.emitFind(keys);
+    this.row = probing.row;
+    this.candidates = table.index.emitFind(probing);
+    this.candidate = program.fn.let(this.candidates.first);
   }
 
   /** The probe row together with the build row at an address, all of whose values are NULL if `missing`. */
@@ -30,15 +34,15 @@ export class Probe {
 
   /** Goes on from where the last walk stopped. */
   forEachMatch(body: (address: Expr, stop: Label) => void): void {
-    const { program, table, candidate } = this;
+    const { program, candidates, candidate } = this;
     const { fn } = program;
     fn.block((stop) => {
       fn.jumpIf(candidate.not(), stop);
       fn.loop((again) => {
         const address = fn.let(candidate);
-        fn.set(candidate, table.next(address));
+        fn.set(candidate, candidates.after(address));
         fn.block((mismatch) => {
-          table.emitCompareKeys(address, this.keys, mismatch);
+          candidates.emitCompareKeys?.(address, mismatch);
           if (this.condition) jumpUnless(program, this.condition, this.joined(address), mismatch);
           body(address, stop);
         });

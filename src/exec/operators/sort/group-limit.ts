@@ -7,7 +7,7 @@ import type { Consume, Run } from '../../compiler/row.js';
 import { KeptValues } from '../../compiler/row-layout.js';
 import { NormalizedKey } from '../../compiler/sort-key.js';
 import { ChunkStore } from '../../compiler/stores.js';
-import type { GroupTable } from '../aggregate/group-table.js';
+import { GroupKeys, type GroupTable } from '../aggregate/group-table.js';
 import { chooseTable } from '../aggregate/operator.js';
 
 /** Each group keeps a word for each rank, so a higher limit is left to the window. */
@@ -44,7 +44,7 @@ export function produceGroupLimit(pipelines: Pipelines, plan: WindowGroupLimit, 
 
   const fill = pipelines.produce(child, (row) => {
     const { fn } = program;
-    table = chooseTable(program, compileAll(program, plan.partitionBy, row), {
+    table = chooseTable(program, new GroupKeys(program, compileAll(program, plan.partitionBy, row)), {
       expectedRows: Math.min(row.maxRows, child.estimatedRows) / program.stage.taskCount,
       stateBytes: 8 + limit * 8,
     });

@@ -1,16 +1,13 @@
-import type { Arena } from '../../../core/memory/heap.js';
 import { at, type Expr } from '../../../wasm/expr.js';
 import type { Program, Routine } from '../../compiler/program.js';
 import type { Consume, Row } from '../../compiler/row.js';
 import { KeptValues } from '../../compiler/row-layout.js';
 import type { NormalizedKey } from '../../compiler/sort-key.js';
 import { ArrayStore, ChunkStore } from '../../compiler/stores.js';
-import { engineKernel } from '../../kernel.js';
 import { sortMemory } from '../../spill/budget.js';
-import { ENTRY_BYTES, KEY_OFFSET, ROW_OFFSET } from './entries.js';
+import { ENTRY_BYTES, KEY_OFFSET, ROW_OFFSET, sortEntries } from './entries.js';
 import { SortedRuns } from './runs.js';
 
-const COUNTER_BYTES = 32 * 8192;
 const DRAIN_BYTES = 4096 * ENTRY_BYTES;
 
 /** Holds rows and gives them back in the order of their normalised keys. */
@@ -18,7 +15,6 @@ export class Sorter {
   readonly entries: ArrayStore;
   /** Each row, after its whole key if that is more than one word. */
   private readonly records: ChunkStore;
-  private readonly workspace: Arena;
   private readonly kept: KeptValues;
   private drainer!: Routine;
   private runs?: SortedRuns;
@@ -32,7 +28,6 @@ export class Sorter {
     const { fn } = program;
     this.entries = new ArrayStore(program);
     this.records = new ChunkStore(program);
-    this.workspace = program.arena();
     this.kept = new KeptValues(program, row.datums);
     const entry = this.entries.emitAppend(ENTRY_BYTES);
     const address = this.kept.keep((size): Expr => {
@@ -115,10 +110,7 @@ export class Sorter {
   }
 
   sort(): void {
-    const { entries, workspace } = this;
-    const [spare, counters] = [workspace.allocate(entries.bytes), workspace.allocate(COUNTER_BYTES)];
-    engineKernel(this.program.heap).sortEntries(entries.start.current, entries.bytes, spare, counters, 0);
-    workspace.release();
+    sortEntries(this.program.heap, this.entries.start.current, this.entries.bytes);
   }
 
   /** After `sort`: drops all but the first rows, and gives the first key word of the last one kept. */
