@@ -119,3 +119,39 @@ export function searchStrings(offsets: usize, base: usize, size: u32, text: usiz
   }
   return size;
 }
+
+/** In a LIKE pattern, two bytes that UTF-8 never has stand for `%` and `_`. */
+const ANY_RUN = 0xfe;
+const ANY_CHARACTER = 0xff;
+
+/** A mismatch goes back only to the last `%`, and on to the next place that has the bytes which follow it. */
+export function matchLike(text: usize, length: u32, pattern: usize, patternLength: u32): bool {
+  const end = text + length;
+  const patternEnd = pattern + patternLength;
+  let at = text;
+  let next = pattern;
+  let stretch: usize = 0;
+  let stretchAt: usize = 0;
+  let plainLength: u32 = 0;
+  while (next < patternEnd || at < end) {
+    const wanted = next < patternEnd ? i32(load<u8>(next)) : -1;
+    if (wanted === ANY_RUN) {
+      stretch = next + 1;
+      if (stretch === patternEnd) return true;
+      stretchAt = at;
+      plainLength = 0;
+      while (stretch + plainLength < patternEnd && i32(load<u8>(stretch + plainLength)) < ANY_RUN) plainLength++;
+    } else if (at < end && (wanted === ANY_CHARACTER || wanted === i32(load<u8>(at)))) {
+      at = wanted === ANY_CHARACTER ? skipCodePoints(at, end, 1) : at + 1;
+      next++;
+      continue;
+    } else if (stretch === 0 || stretchAt === end) return false;
+    else stretchAt = skipCodePoints(stretchAt, end, 1);
+    const offset = findBytes(stretchAt, end - stretchAt, stretch, plainLength);
+    if (offset < 0) return false;
+    stretchAt += offset;
+    at = stretchAt + plainLength;
+    next = stretch + plainLength;
+  }
+  return true;
+}

@@ -35,3 +35,7 @@ export function divideScaled(dividend: i64, divisor: i64, digits: u32): i64 {
 export function highHalf(): i64 {
   return quotientHigh;
 }
+
+export function doubleRemainder(dividend: f64, divisor: f64): f64 {
+  return dividend % divisor;
+}

@@ -30,6 +30,8 @@ const MOST_THRESHOLDS = 16;
 /** A kept side is built when the other, though small enough to broadcast, has this many rows and far more than it. */
 const WORTH_FILTERING_ROWS = 100_000;
 const FAR_FEWER = 8;
+/** However narrow, this many rows leave the processor's caches. A broadcast then pays only if it spares a larger shuffle. */
+const SLOW_TABLE_ROWS = 500_000;
 
 /** The bytes that each worker may spend on its copy of a planned broadcast. */
 export const broadcastBudget = ({ memoryLimit, workers }: Settings): number => memoryLimit / 16 / Math.max(1, workers);
@@ -79,6 +81,7 @@ export function whyBroadcast(facts: JoinFacts, side: Side, settings: Settings): 
   if (facts.keys.length === 0) return `there is no equality to partition by, and ${subject} fits in memory`;
   const betterFiltered = own.rows >= WORTH_FILTERING_ROWS && own.rows >= other.rows * FAR_FEWER;
   if (betterFiltered && facts.type !== 'single') return undefined;
+  if (own.rows >= SLOW_TABLE_ROWS && own.rows * 2 > other.rows) return undefined;
   if (own.bytes <= settings.broadcastBytes) return `${subject} is within ${formatBytes(settings.broadcastBytes)}`;
   const farSmaller = own.rows * Math.max(3, settings.workers) <= other.rows;
   if (!farSmaller || other.partitioned || own.bytes > settings.broadcastBytes * MOST_THRESHOLDS) return undefined;

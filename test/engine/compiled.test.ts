@@ -85,7 +85,17 @@ const CASES = [
   ]),
   ...['date_add', 'date_sub'].map((name) => [name, `${name}($a, $b)`, DATES, SMALL]),
   ...[...NUMBERS.map(({ type }) => type), 'BOOLEAN'].map((type) => ['cast', `CAST($a AS ${type})`, NUMBERS, SMALL]),
-  ...['a%', '%é', '%a%B%', 'a', '%'].map((pattern) => ['like', `$a LIKE '${pattern}'`, TEXTS, TEXTS]),
+  ...['a%', '%é', '%a%B%', 'a', '%', '_%', 'a\\\\%', 'a\\\\b'].map((pattern) => [
+    'like',
+    `$a LIKE '${pattern}'`,
+    TEXTS,
+    TEXTS,
+  ]),
+  ...['lpad', 'rpad'].flatMap((name) =>
+    ['', ", '0'", ", 'é'", ', $a'].map((filler) => [name, `${name}($a, $b${filler})`, TEXTS, SMALL]),
+  ),
+  ...unary(['reverse'], TEXTS),
+  ['%', '$a % $b', REALS, REALS],
   ...['CAST', 'TRY_CAST'].flatMap((cast) => [
     ...['TINYINT', 'BIGINT', 'DOUBLE', 'DECIMAL(7,2)', 'DECIMAL(38,10)'].map((type) => [
       cast,
@@ -100,7 +110,7 @@ const CASES = [
   ...NUMBERS.map(({ type }) => ['TRY_CAST', `TRY_CAST($a AS ${type})`, NUMBERS, SMALL]),
   ['concat_ws', 'concat_ws($a, $b, NULL, $a)', TEXTS, TEXTS],
   ['concat_ws', 'concat_ws($a, $b)', TEXTS, TEXTS],
-  ...['%A%b', 'É%', 'ab'].map((pattern) => ['ilike', `$a ILIKE '${pattern}'`, TEXTS, TEXTS]),
+  ...['%A%b', 'É%', 'ab', '_B%'].map((pattern) => ['ilike', `$a ILIKE '${pattern}'`, TEXTS, TEXTS]),
   ['to_date', 'to_date($a)', [...DATE_TEXTS, ...DATES, ...TIMES], SMALL],
   ...['+', '-'].map((sign) => [sign, `$a ${sign} $b`, [...DATES, ...TIMES], LENGTHS]),
   ['-', '$a - $b', [...DATES, ...TIMES], [...DATES, ...TIMES]],
@@ -156,4 +166,19 @@ test.each(CASES)('%s: %s', async (_name, template, lefts, rights) => {
     expect(compiled).toEqual(await outcome(session.sql(`VALUES (${over(a, b)})`)));
   });
   await fc.assert(property, { seed: 7, numRuns: RUNS });
+});
+
+test('LIKE with a constant pattern agrees with LIKE with a column', async () => {
+  const strings = (units, numRuns) =>
+    fc.sample(fc.string({ unit: fc.constantFrom(...units), maxLength: 6 }), { seed: 7, numRuns });
+  const texts = strings(['a', 'b', 'ab', '🚀', '_'], 200).map((text) => ({ text }));
+  const patterns = strings(['a', 'b', '🚀', '%', '%', '_', '!_'], 150);
+  session.createDataFrame(texts).createOrReplaceTempView('texts');
+  const counts = (patternOf) =>
+    patterns.map((pattern) => `count_if(text LIKE ${patternOf(`'${pattern}'`)} ESCAPE '!')`);
+  const outcomes = (patternOf) =>
+    linesOf(session.sql(`SELECT ${counts(patternOf)} FROM texts GROUP BY text ORDER BY text`));
+  expect(await outcomes((pattern) => pattern)).toEqual(
+    await outcomes((pattern) => `concat(${pattern}, left(text, 0))`),
+  );
 });

@@ -111,3 +111,36 @@ test.each(['1GB', '4KB'])('aggregates that keep every value, with %s of memory',
   );
   expect(await linesOf(session.sql(ours))).toEqual(await oracle(theirs));
 });
+
+const rounded = (calls) => calls.map((call) => `CAST(round(${call} * 1000 * pi()) AS BIGINT)`);
+
+test.each(['', 'GROUP BY code', 'GROUP BY id % 1500'])('bits, shapes and regressions: %s', async (grouping) => {
+  await session.execute('RESET riffle.memoryLimit');
+  const regressions = ['sxx', 'syy', 'sxy'].map((name) => `regr_${name}(real / 7, short) / 1001`);
+  const lines = ['slope', 'intercept'].map(
+    (name) => `if(regr_sxx(real, short) > 0, regr_${name}(real / 7, short), NULL)`,
+  );
+  const query = (...shapes) => `SELECT min(id), bit_and(short), bit_or(wide) FILTER (WHERE byte > 99), bit_xor(word),
+    ${rounded([...regressions, ...lines, ...shapes])} FROM t ${grouping} ORDER BY 1`;
+  // DuckDB's skewness is that of a sample, so the population's is spelt out.
+  const third = 'avg(pow(real, 3)) - 3 * avg(real) * var_pop(real) - pow(avg(real), 3)';
+  const fourth = `avg(pow(real, 4)) - 4 * avg(real) * avg(pow(real, 3)) + 6 * pow(avg(real), 2) * avg(real * real) - 3 * pow(avg(real), 4)`;
+  expect(await linesOf(session.sql(query('skewness(real)', 'kurtosis(real)')))).toEqual(
+    await oracle(query(`(${third}) / pow(var_pop(real), 1.5)`, `((${fourth}) / pow(var_pop(real), 2) - 3)`)),
+  );
+});
+
+test.each([
+  'ROWS BETWEEN 3 PRECEDING AND 1 FOLLOWING',
+  'ROWS BETWEEN 2 FOLLOWING AND 700 FOLLOWING',
+  'ROWS BETWEEN 9 PRECEDING AND 9 PRECEDING',
+  'RANGE BETWEEN 40 PRECEDING AND 5 PRECEDING',
+])('aggregates over %s', async (frame) => {
+  const calls = ['count(*)', 'sum(short)', 'min(code)', 'max(wide)', 'bit_or(byte)', 'bool_and(short > 0)'];
+  const reals = rounded(
+    ['avg(real / 7)', 'var_pop(real / 7)', 'sum(price)', 'min(real)'].map((call) => `${call} OVER w`),
+  );
+  const sql = `SELECT id, ${calls.map((call) => `${call} OVER w`)}, ${reals}, count(code) FILTER (WHERE byte > 9) OVER w
+    FROM t WINDOW w AS (PARTITION BY byte % 3 ORDER BY id ${frame}) ORDER BY id`;
+  expect(await linesOf(session.sql(sql))).toEqual(await oracle(sql));
+});

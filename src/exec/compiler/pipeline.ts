@@ -5,10 +5,12 @@
  */
 
 import { internalError } from '../../core/errors.js';
+import type { Expression } from '../../logical/expression.js';
 import { produceAggregate } from '../operators/aggregate/operator.js';
 import { produceGenerate } from '../operators/generate.js';
 import { produceJoin } from '../operators/join/operator.js';
-import { type KeyFilter, produceRuntimeFilter } from '../operators/join/runtime-filter.js';
+import { produceRuntimeFilter } from '../operators/join/runtime-filter.js';
+import { dropsRowsOnly, type ScanHint } from '../operators/scan/hints.js';
 import { produceInput } from '../operators/scan/input.js';
 import { type ScanTest, sievedScan } from '../operators/scan/sieve.js';
 import { produceGroupLimit } from '../operators/sort/group-limit.js';
@@ -26,8 +28,8 @@ export class Pipelines {
   /** By node id, when the stage counts rows. */
   readonly counters = new Map<number, WideCell>();
 
-  /** By column id: runtime filters that will have been built by the time that the column's file is read. */
-  readonly scanFilters = new Map<number, KeyFilter[]>();
+  /** By column id: what may narrow the reading of the column's file. */
+  readonly scanHints = new Map<number, ScanHint[]>();
 
   /** By Input id: the tests that its scan runs before the pipeline, from the top down. */
   readonly scanTests = new Map<number, ScanTest[]>();
@@ -43,6 +45,12 @@ export class Pipelines {
     const scan = sievedScan(child, this.program.stage.settings.batchRows);
     if (scan) this.scanTests.set(scan.id, [...(this.scanTests.get(scan.id) ?? []), test]);
     return scan !== undefined;
+  }
+
+  /** Hands a hint about a value to the scan below, if the value is one of its columns. */
+  hint(child: Operator, value: Expression, hint: ScanHint): void {
+    if (value.kind === 'Column' && dropsRowsOnly(child))
+      this.scanHints.set(value.id, [...(this.scanHints.get(value.id) ?? []), hint]);
   }
 
   private counting(operator: Operator, consume: Consume): Consume {

@@ -2,8 +2,10 @@ import { ARITHMETIC_FORMS } from './arithmetic.js';
 import { castForm } from './casts.js';
 import { COMPARISON_FORMS } from './compare.js';
 import { DATE_FORMS } from './dates.js';
+import type { Datum } from './datum.js';
 import type { Form } from './emitter.js';
-import { MATH_FORMS } from './math.js';
+import { LIKE_FORMS } from './like.js';
+import { doubleRemainder, MATH_FORMS } from './math.js';
 import { STRING_PART_FORMS } from './string-parts.js';
 import { STRING_FORMS } from './strings.js';
 import { temporalSum } from './temporal.js';
@@ -11,9 +13,9 @@ import { TIMESTAMP_FORMS } from './timestamps.js';
 import { decimalRemainder, WHOLE_PART_FORMS } from './whole-parts.js';
 
 const either =
-  (first: Form, second: Form): Form =>
+  (...forms: Form[]): Form =>
   (context, args) =>
-    first(context, args) ?? second(context, args);
+    forms.reduce((made: Datum | undefined, form) => made ?? form(context, args), undefined);
 
 /** The WebAssembly forms, by the first name of the registry entry that each must agree with. */
 export const FORMS: ReadonlyMap<string, Form> = new Map(
@@ -22,13 +24,14 @@ export const FORMS: ReadonlyMap<string, Form> = new Map(
     ...ARITHMETIC_FORMS,
     '+': either(ARITHMETIC_FORMS['+'], temporalSum(1)),
     '-': either(ARITHMETIC_FORMS['-'], temporalSum(-1)),
-    '%': either(ARITHMETIC_FORMS['%'], decimalRemainder),
+    '%': either(ARITHMETIC_FORMS['%'], decimalRemainder, doubleRemainder),
     to_date: (context, args) => (args.length === 1 ? castForm(context, args) : undefined),
     ...WHOLE_PART_FORMS,
     ...MATH_FORMS,
     ...DATE_FORMS,
     ...TIMESTAMP_FORMS,
     ...STRING_FORMS,
+    ...LIKE_FORMS,
     ...STRING_PART_FORMS,
   }),
 );

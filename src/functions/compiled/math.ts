@@ -47,6 +47,12 @@ const rounding =
     return context.unless(isDoubtful, () => double(nearest.div(power).add(0)));
   };
 
+export const doubleRemainder: Form = ({ emitter, returns, raiseIf }, [left, right]) => {
+  if (returns.kind !== 'double') return undefined;
+  raiseIf(right.value.eq(0));
+  return double(emitter.kernel('doubleRemainder', left.value, right.value));
+};
+
 const AS_IN_MATH = [
   'cbrt',
   'pow',

@@ -1,9 +1,7 @@
-import { STRING } from '../../core/types.js';
 import { at, type Expr, i32, select } from '../../wasm/expr.js';
 import type { FunctionBuilder } from '../../wasm/function-builder.js';
-import { sameBytes } from './compare.js';
-import { boolean, type Datum } from './datum.js';
-import type { Emitter, Form } from './emitter.js';
+import type { Datum } from './datum.js';
+import type { Form } from './emitter.js';
 
 export type Text = Datum & { readonly length: Expr };
 
@@ -19,49 +17,6 @@ export const overText =
   (count: number, form: (context: Parameters<Form>[0], args: readonly Text[]) => Datum | undefined): Form =>
   (context, args) =>
     args.slice(0, count).every(({ type }) => type.kind === 'string') ? form(context, args as Text[]) : undefined;
-
-/** The literal stretches between a LIKE pattern's `%`s, or undefined if it has `_` or an escape. */
-function likeParts(pattern: unknown, escapeCharacter: unknown): string[] | undefined {
-  if (typeof pattern !== 'string' || typeof escapeCharacter !== 'string') return undefined;
-  return pattern.includes('_') || pattern.includes(escapeCharacter) ? undefined : pattern.split('%');
-}
-
-/** Whether the text starts with `prefix`, ends with `suffix`, and has the `middle` parts in order between them. */
-function matches(emitter: Emitter, text: Text, prefix?: Text, middle: readonly Text[] = [], suffix?: Text): Datum {
-  const { fn } = emitter;
-  const found = fn.let(i32(0));
-  fn.block((fail) => {
-    const start = fn.let(text.value);
-    const end = fn.let(start.add(text.length).sub(suffix?.length ?? 0));
-    fn.jumpIf(end.sub(start).lt(prefix?.length ?? 0), fail);
-    if (prefix) {
-      fn.jumpIf(sameBytes(emitter, start, prefix.value, prefix.length).not(), fail);
-      fn.increase(start, prefix.length);
-    }
-    if (suffix) fn.jumpIf(sameBytes(emitter, end, suffix.value, suffix.length).not(), fail);
-    for (const part of middle) {
-      const offset = emitter.kernel('findBytes', start, end.sub(start), part.value, part.length);
-      fn.jumpIf(offset.lt(0), fail);
-      fn.increase(start, offset.add(part.length));
-    }
-    fn.set(found, 1);
-  });
-  return boolean(found);
-}
-
-const like = overText(2, ({ emitter, literals }, [text]) => {
-  const parts = likeParts(literals[1], literals.length > 2 ? literals[2] : '\\');
-  if (!parts) return undefined;
-  const constants = parts.map((part) =>
-    part || parts.length === 1 ? (emitter.constant(part, STRING) as Text) : undefined,
-  );
-  const [first] = constants;
-  if (parts.length === 1) {
-    return boolean(matches(emitter, text, first).value.and(text.length.eq((first as Text).length)));
-  }
-  const middle = constants.slice(1, -1).filter((part) => part !== undefined);
-  return matches(emitter, text, first, middle, constants.at(-1));
-});
 
 const substring = overText(1, ({ emitter, fn, returns, unless }, [text, position, count]) => {
   const forward = (): Datum => {
@@ -96,26 +51,44 @@ const changeCase = (firstLetter: string): Form =>
     return unless(isAscii.not(), () => ({ type: returns, value: target, length }));
   });
 
-const likeInAnyCase = overText(2, (context, [text, ...rest]) => {
-  const { emitter, literals, unless } = context;
-  const pattern = literals[1];
-  if (literals.length > 2 || !likeParts(pattern, '\\')) return undefined;
-  const lowered = { ...text, code: undefined, dictionary: undefined, value: emitter.scratch(text.length) };
-  const isAscii = emitter.kernel('changeAsciiCase', lowered.value, text.value, text.length, 'A'.charCodeAt(0));
-  const lowerContext = { ...context, literals: [undefined, (pattern as string).toLowerCase()] };
-  return unless(isAscii.not(), () => like(lowerContext, [lowered, ...rest]) as Datum);
+const SPACE = 32;
+
+/** With a filler of one byte. */
+const padding = (before: boolean): Form =>
+  overText(1, ({ emitter, fn, returns, unless }, [text, length, filler]) =>
+    unless(length.value.gtU(1 << 24).or(filler ? filler.length.ne(1) : 0), () => {
+      const wanted = fn.let(length.value.toI32());
+      const kept = fn.let(
+        emitter.kernel('skipCodePoints', text.value, text.value.add(text.length), wanted).sub(text.value),
+      );
+      const missing = fn.let(wanted.sub(emitter.kernel('countCodePoints', text.value, kept)).max(0));
+      const start = emitter.scratch(fn.let(kept.add(missing)));
+      copyBytes(fn, before ? start.add(missing) : start, text.value, kept);
+      const filling = fn.let(before ? start : start.add(kept));
+      fn.for(0, missing, 1, (offset) => fn.set(at('u8', filling.add(offset)), filler ? at('u8', filler.value) : SPACE));
+      return { type: returns, value: start, length: kept.add(missing) };
+    }),
+  );
+
+const reverse = overText(1, ({ emitter, fn, returns, unless }, [{ value, length }]) => {
+  const start = emitter.scratch(length);
+  const [last, seen] = [fn.let(value.add(length).sub(1)), fn.let(i32(0))];
+  fn.for(0, fn.let(length), 1, (offset) => {
+    const byte = fn.let(at('u8', last.sub(offset)));
+    fn.set(seen, seen.or(byte));
+    fn.set(at('u8', start.add(offset)), byte);
+  });
+  return unless(seen.geU(0x80), () => ({ type: returns, value: start, length }));
 });
 
 export const STRING_FORMS: Readonly<Record<string, Form>> = {
-  like,
-  ilike: likeInAnyCase,
+  lpad: padding(true),
+  rpad: padding(false),
+  reverse,
   substring,
   concat,
   upper: changeCase('a'),
   lower: changeCase('A'),
-  startswith: overText(2, ({ emitter }, [text, prefix]) => matches(emitter, text, prefix)),
-  endswith: overText(2, ({ emitter }, [text, suffix]) => matches(emitter, text, undefined, [], suffix)),
-  contains: overText(2, ({ emitter }, [text, part]) => matches(emitter, text, undefined, [part])),
   length: overText(1, ({ emitter, returns }, [{ value, length }]) => ({
     type: returns,
     value: emitter.kernel('countCodePoints', value, length).toU64(),

@@ -7,9 +7,9 @@ import { fitArguments, requireConstant } from '../parameters.js';
 import { lengthOf } from '../string/code-points.js';
 
 /** The characters between two `%`; null stands for `_`. */
-type Stretch = (string | null)[];
+export type Stretch = (string | null)[];
 
-function parseLike(pattern: string, escapeCharacter: string): Stretch[] {
+export function parseLike(pattern: string, escapeCharacter: string): Stretch[] {
   const stretches: Stretch[] = [[]];
   const characters = [...pattern];
   const invalid = (condition: string, problem: string): RiffleError =>

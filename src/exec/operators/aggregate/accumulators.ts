@@ -1,6 +1,7 @@
 /** The few kinds of running state from which the compiled aggregates are made. */
 import { RiffleError } from '../../../core/errors.js';
 import { BIGINT, type DataType, DOUBLE } from '../../../core/types.js';
+import { integerLimits } from '../../../core/values.js';
 import { less } from '../../../functions/compiled/compare.js';
 import {
   assumeNotNull,
@@ -173,6 +174,17 @@ export class Accumulators {
     const slot = new ValueSlot(this.program, state, datum);
     fn.if(condition, () => fn.if(first ? slot.isEmpty(entry) : undefined, () => slot.write(entry)));
     return (of) => [slot.read(of), slot.isEmpty(of).not()];
+  }
+
+  /** The integers that are not NULL, combined bit by bit. `neutral` changes none. */
+  bits(datum: Datum, filter: Expr | undefined, operator: 'and' | 'or' | 'xor', neutral: number): Reader {
+    const { program } = this;
+    const condition = this.present([datum], filter);
+    const offset = this.scope.state.reserve(8, (of, place) => program.fn.set(at('i64', of, place), neutral));
+    const combined = at('i64', this.scope.entry, offset);
+    program.fn.set(combined, combined[operator](condition ? select(condition, datum.value, neutral) : datum.value));
+    const { type } = datum;
+    return this.nullIfNone((of) => ({ type, bounds: integerLimits(type), value: at('i64', of, offset) }), condition);
   }
 
   /** Doubles that start at zero, for the caller to update. */

@@ -13,12 +13,15 @@ import type { HostFunction } from '../../compiler/host-values.js';
 import type { Program } from '../../compiler/program.js';
 import { type Accumulators, type Reader, raiseSumOverflow } from './accumulators.js';
 import { momentAggregate } from './moments.js';
+import { shapeAggregate } from './shapes.js';
 
 /** What an aggregate and a window call have in common. */
 export type Aggregation = Omit<AggregateCall, 'distinct'>;
 
 /** State is a list of values, so that it crosses an Exchange like any other columns. */
 export interface CompiledAggregate {
+  /** Whether the order of the rows can decide the result. */
+  readonly picksByOrder?: boolean;
   /** Adds the current row, where `filter` holds. */
   add(accumulators: Accumulators, args: readonly Datum[], filter: Expr | undefined): Reader<Datum[]>;
   merge(accumulators: Accumulators, state: readonly Datum[]): Reader<Datum[]>;
@@ -59,7 +62,11 @@ const countIf: CompiledAggregate = {
 const extreme = (greatest: boolean): CompiledAggregate =>
   selfMerging((accumulators, [value], filter) => accumulators.extreme(value, filter, greatest));
 
+const bitwise = (operator: 'and' | 'or' | 'xor', neutral: number): CompiledAggregate =>
+  selfMerging((accumulators, [value], filter) => accumulators.bits(value, filter, operator, neutral));
+
 const extremeBy = (greatest: boolean): CompiledAggregate => ({
+  picksByOrder: true,
   add: (accumulators, [value, key], filter) => accumulators.extremeBy(value, key, filter, greatest),
   merge: (accumulators, [value, key]) => accumulators.extremeBy(value, key, undefined, greatest),
   finish: (_, [value]) => value,
@@ -122,6 +129,7 @@ function picked(first: boolean, ignoreNulls: boolean): CompiledAggregate {
     };
   };
   return {
+    picksByOrder: true,
     add: (accumulators, [value], filter) =>
       pick(accumulators, value, ignoreNulls ? accumulators.present([value], filter) : filter),
     merge: (accumulators, [value, exists]) => pick(accumulators, value, exists.value),
@@ -151,6 +159,12 @@ export function compiledAggregate(call: Aggregation): CompiledAggregate | undefi
     case 'bool_and':
     case 'bool_or':
       return extreme(name === 'bool_or');
+    case 'bit_and':
+      return bitwise('and', -1);
+    case 'bit_or':
+      return bitwise('or', 0);
+    case 'bit_xor':
+      return bitwise('xor', 0);
     case 'min_by':
     case 'max_by':
       return comparesByBytes(args[1]) ? extremeBy(name === 'max_by') : undefined;
@@ -161,6 +175,8 @@ export function compiledAggregate(call: Aggregation): CompiledAggregate | undefi
         ? picked(name !== 'last', ignoresNulls(call))
         : undefined;
     default:
-      return args.every(({ type }) => type.kind === 'double') ? momentAggregate(name) : undefined;
+      return args.every(({ type }) => type.kind === 'double')
+        ? (momentAggregate(name) ?? shapeAggregate(name))
+        : undefined;
   }
 }

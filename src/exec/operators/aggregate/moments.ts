@@ -1,4 +1,4 @@
-/** Variance, covariance and correlation, by Welford's running means and Chan's merging of them. */
+/** Variance, covariance, correlation and regression, by Welford's running means and Chan's merging of them. */
 import { RiffleError } from '../../../core/errors.js';
 import { DOUBLE } from '../../../core/types.js';
 import type { Datum } from '../../../functions/compiled/datum.js';
@@ -9,15 +9,16 @@ import type { CompiledAggregate } from './aggregates.js';
 
 /** Which two variables' deviations are multiplied and summed. */
 type Product = readonly [number, number];
-type Finish = (program: Program, rows: Expr, products: readonly Expr[]) => Datum;
+type Finish = (program: Program, rows: Expr, products: readonly Expr[], means: readonly Expr[]) => Datum;
+
+export const asDatums =
+  (read: Reader<Expr[]>): Reader<Datum[]> =>
+  (entry) =>
+    read(entry).map((value) => ({ type: DOUBLE, value }));
 
 /** The state is the number of rows, each variable's mean, and each sum of products. */
 function moments(variables: number, products: readonly Product[], finish: Finish): CompiledAggregate {
   const size = 1 + variables + products.length;
-  const asDatums =
-    (read: Reader<Expr[]>): Reader<Datum[]> =>
-    (entry) =>
-      read(entry).map((value) => ({ type: DOUBLE, value }));
   return {
     add(accumulators, args, filter) {
       const { fn } = accumulators.program;
@@ -30,7 +31,8 @@ function moments(variables: number, products: readonly Product[], finish: Finish
         const steps = deltas.map((delta) => fn.let(delta.div(count)));
         for (const [index, step] of steps.entries()) fn.increase(sums[index], step);
         for (const [index, [x, y]] of products.entries()) {
-          const remaining = variables === 1 ? deltas[y].sub(steps[y]) : args[y].value.sub(sums[y]);
+          // The two are equal but for rounding, which follows Spark's.
+          const remaining = x === y && finish !== correlation ? deltas[y].sub(steps[y]) : args[y].value.sub(sums[y]);
           fn.increase(sums[variables + index], deltas[x].mul(remaining));
         }
       });
@@ -55,12 +57,10 @@ function moments(variables: number, products: readonly Product[], finish: Finish
       });
       return asDatums(read);
     },
-    finish: (program, [rows, ...sums]) =>
-      finish(
-        program,
-        rows.value,
-        sums.slice(variables).map(({ value }) => value),
-      ),
+    finish(program, state) {
+      const [rows, ...sums] = state.map(({ value }) => value);
+      return finish(program, rows, sums.slice(variables), sums);
+    },
   };
 }
 
@@ -79,6 +79,21 @@ const correlation: Finish = (program, rows, [xy, xx, yy]) => {
   return { type: DOUBLE, isNull: rows.le(1), value: xy.div(scale) };
 };
 
+const plainSum: Finish = (_, rows, [sum]) => ({ type: DOUBLE, isNull: rows.eq(0), value: sum });
+const slope: Finish = (_, __, [xy, xx]) => ({ type: DOUBLE, isNull: xx.eq(0), value: xy.div(xx) });
+const intercept: Finish = (_, __, [xy, xx], [y, x]) => ({
+  type: DOUBLE,
+  isNull: xx.eq(0),
+  value: y.sub(xy.div(xx).mul(x)),
+});
+
+/** A regression's first argument is y. */
+const [YY, XY, XX]: Product[] = [
+  [0, 0],
+  [0, 1],
+  [1, 1],
+];
+
 const root = (variance: Expr): Expr => variance.sqrt();
 
 const AGGREGATES: ReadonlyMap<string, CompiledAggregate> = new Map([
@@ -86,20 +101,14 @@ const AGGREGATES: ReadonlyMap<string, CompiledAggregate> = new Map([
   ['var_samp', moments(1, [[0, 0]], spread(1))],
   ['stddev_pop', moments(1, [[0, 0]], spread(0, root))],
   ['stddev_samp', moments(1, [[0, 0]], spread(1, root))],
-  ['covar_pop', moments(2, [[0, 1]], spread(0))],
-  ['covar_samp', moments(2, [[0, 1]], spread(1))],
-  [
-    'corr',
-    moments(
-      2,
-      [
-        [0, 1],
-        [0, 0],
-        [1, 1],
-      ],
-      correlation,
-    ),
-  ],
+  ['covar_pop', moments(2, [XY], spread(0))],
+  ['covar_samp', moments(2, [XY], spread(1))],
+  ['corr', moments(2, [XY, YY, XX], correlation)],
+  ['regr_sxx', moments(2, [XX], plainSum)],
+  ['regr_syy', moments(2, [YY], plainSum)],
+  ['regr_sxy', moments(2, [XY], plainSum)],
+  ['regr_slope', moments(2, [XY, XX], slope)],
+  ['regr_intercept', moments(2, [XY, XX], intercept)],
 ]);
 
 export const momentAggregate = (name: string): CompiledAggregate | undefined => AGGREGATES.get(name);

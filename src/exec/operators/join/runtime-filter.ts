@@ -11,7 +11,8 @@ import { hashValues, TABLE_HASH } from '../../compiler/key-encoding.js';
 import type { Pipelines } from '../../compiler/pipeline.js';
 import type { Program } from '../../compiler/program.js';
 import type { Consume, Row, Run } from '../../compiler/row.js';
-import type { Input, Operator, ShuffleSource } from '../../stage.js';
+import type { Input, ShuffleSource } from '../../stage.js';
+import type { ScanHint } from '../scan/hints.js';
 import { produceShuffled } from '../scan/input.js';
 import { integerKey, KeyBounds } from './key-bounds.js';
 
@@ -26,7 +27,7 @@ const isSmallInteger = ({ type }: Expression): boolean =>
   type.kind !== 'boolean' && ['i32', 'i64'].includes(storageOf(type));
 
 /** A build side's keys: a bit for each integer within their bounds where that is small enough, else a Bloom filter. */
-export class KeyFilter {
+class KeyFilter implements ScanHint {
   private readonly bounds: KeyBounds;
   private readonly bits: Cell;
   /** Bits when exact, and otherwise 64-bit words. */
@@ -126,7 +127,7 @@ export class KeyFilter {
 }
 
 export function produceRuntimeFilter(pipelines: Pipelines, plan: RuntimeFilter, consume: Consume): Run {
-  const { program, scanFilters } = pipelines;
+  const { program } = pipelines;
   const source = program.stage.filterSources.get(plan.id);
   if (!source) return pipelines.produce(plan.child, consume);
   const all = plan.keys.map((_, at) => at);
@@ -140,8 +141,7 @@ export function produceRuntimeFilter(pipelines: Pipelines, plan: RuntimeFilter, 
       positions.map((at) => plan.buildKeys[at]),
     );
     const [key] = keys;
-    if (key.kind === 'Column' && dropsRowsOnly(plan.child))
-      scanFilters.set(key.id, [...(scanFilters.get(key.id) ?? []), filter]);
+    pipelines.hint(plan.child, key, filter);
     const emit = (row: Row): Expr => filter.emitMayContain(keys, row);
     const sieved = pipelines.sieve(plan.child, {
       operator: plan,
@@ -156,12 +156,4 @@ export function produceRuntimeFilter(pipelines: Pipelines, plan: RuntimeFilter, 
     for (const { filter } of tests) await filter.build();
     await run(units);
   };
-}
-
-/** Whether only filters lie between here and a scan, which may then skip what this filter would drop. */
-function dropsRowsOnly(operator: Operator): boolean {
-  if (operator.kind === 'Input') return true;
-  return (
-    ['Filter', 'RuntimeFilter', 'Project'].includes(operator.kind) && dropsRowsOnly((operator as RuntimeFilter).child)
-  );
 }

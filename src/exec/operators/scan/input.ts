@@ -62,7 +62,7 @@ function produceMemory(pipelines: Pipelines, input: InputOf<'memory'>, consume: 
 }
 
 function produceFile(pipelines: Pipelines, input: InputOf<'file'>, consume: Consume): Run {
-  const { program, scanFilters } = pipelines;
+  const { program, scanHints } = pipelines;
   const scan = new ColumnScan(pipelines, input, consume);
   const { columns, filters: planned } = input.source;
   const batchRows = batchRowsOf(program);
@@ -70,10 +70,10 @@ function produceFile(pipelines: Pipelines, input: InputOf<'file'>, consume: Cons
   return forEachPiece<Split>(program, input, async (split) => {
     const { host, scanReports } = program.task;
     const found = input.output.flatMap(({ id }, index) =>
-      (scanFilters.get(id) ?? []).map((keys) => ({ keys, column: columns[index] })),
+      (scanHints.get(id) ?? []).map((hint) => ({ hint, column: columns[index] })),
     );
-    const filters = [...planned, ...found.flatMap(({ keys, column }) => keys.scanFilters(column))];
-    const keySets = found.flatMap(({ keys, column }) => keys.keySets(column));
+    const filters = [...planned, ...found.flatMap(({ hint, column }) => hint.scanFilters(column))];
+    const keySets = found.flatMap(({ hint, column }) => hint.keySets?.(column) ?? []);
     const batches = formats.readSplit(split, { columns, filters, keySets, batchRows, arena });
     try {
       let next = await batches.next();

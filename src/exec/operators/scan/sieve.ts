@@ -32,7 +32,7 @@ export interface KeyTest {
   readonly keys: readonly Expression[];
   readonly emit: (row: Row) => Expr;
   /** Once the filter is built, and if it is exact. */
-  readonly bitmap: () => Omit<KeySet, 'ordinal'> | undefined;
+  readonly bitmap?: () => Omit<KeySet, 'ordinal'> | undefined;
 }
 
 const MOST_TERMS = 32;
@@ -43,7 +43,7 @@ const REVIEW_BATCHES = 16;
 const COSTLY = 8;
 
 /** A term that can do no harm by being tested before the others. */
-const isSievable = (term: Expression): boolean => isDeterministic(term) && !canRaise(term);
+export const isSievable = (term: Expression): boolean => isDeterministic(term) && !canRaise(term);
 
 /** The scan that the operator's parent may hand tests to: every operator on the way there has handed over all of its own. */
 export function sievedScan(operator: Operator, batchRows: number): Input | undefined {
@@ -132,7 +132,7 @@ export class Sieve {
   }
 
   private run({ test, columns: [column], routine }: Step, { address, count }: Selection): number {
-    const bitmap = test.optional?.keys[0].kind === 'Column' ? test.optional.bitmap() : undefined;
+    const bitmap = test.optional?.keys[0].kind === 'Column' ? test.optional.bitmap?.() : undefined;
     if (!bitmap || column.column.format.width === 1) {
       routine.run(address, count, this.selection);
       return this.survivors.current;

@@ -109,6 +109,13 @@ export class Sorter {
     };
   }
 
+  /** Writes code that finds the last of the rows. */
+  lastRow(): Row {
+    const { start, bytesInCode } = this.entries;
+    const address = this.program.fn.let(at('i32', start.add(bytesInCode).sub(ENTRY_BYTES), ROW_OFFSET));
+    return this.row.map(this.kept.copiesAt(address));
+  }
+
   sort(): void {
     sortEntries(this.program.heap, this.entries.start.current, this.entries.bytes);
   }

@@ -3,11 +3,13 @@ import { type Datum, pin } from '../../../functions/compiled/datum.js';
 import type { WindowCall } from '../../../logical/expression.js';
 import type { Expr } from '../../../wasm/expr.js';
 import { exportValues, importValue } from '../../compiler/host-values.js';
+import { hasFixedKey } from '../../compiler/key-encoding.js';
 import type { Program } from '../../compiler/program.js';
 import { Accumulators, type Reader } from '../aggregate/accumulators.js';
 import { type CompiledAggregate, compiledAggregate } from '../aggregate/aggregates.js';
 import { SingleGroup } from '../aggregate/group-table.js';
 import { accumulatorOf } from '../aggregate/host-aggregate.js';
+import { CompiledSliding } from './compiled-sliding.js';
 import type { WindowCursor } from './cursor.js';
 import type { FrameRows } from './frames.js';
 import { SlidingAggregate } from './sliding.js';
@@ -21,8 +23,11 @@ export interface FramedInput {
 }
 
 export function aggregateOverFrame(program: Program, call: WindowCall, input: FramedInput): Datum {
-  const compiled = call.frame.start.kind === 'unbounded' ? compiledAggregate(call) : undefined;
-  return compiled ? runningAggregate(program, compiled, input) : slidingAggregate(program, call, input);
+  const compiled = compiledAggregate(call);
+  if (compiled && call.frame.start.kind === 'unbounded') return runningAggregate(program, compiled, input);
+  return compiled && !compiled.picksByOrder && input.args.every(hasFixedKey)
+    ? slidingAggregate(program, compiled, input)
+    : hostAggregate(program, call, input);
 }
 
 /** Runs `body` once for each position of the partition, as `edge` passes it. */
@@ -57,7 +62,16 @@ function runningAggregate(
   return pin(program.fn, aggregate.finish(program, read(entry)));
 }
 
-function slidingAggregate(program: Program, call: WindowCall, { cursor, rows, args, filter }: FramedInput): Datum {
+function slidingAggregate(program: Program, aggregate: CompiledAggregate, input: FramedInput): Datum {
+  const { cursor, rows } = input;
+  const sliding = new CompiledSliding(program, aggregate, { ...input, maxRows: cursor.maxRows });
+  cursor.atPartitionStart(() => sliding.emitClear());
+  follow(program, cursor, rows.end, (position) => sliding.emitPush(cursor.at(position)));
+  follow(program, cursor, rows.first, () => sliding.emitDropOldest());
+  return sliding.emitResult();
+}
+
+function hostAggregate(program: Program, call: WindowCall, { cursor, rows, args, filter }: FramedInput): Datum {
   const { fn } = program;
   const accumulator = accumulatorOf(program, call);
   let sliding: SlidingAggregate;
