@@ -1,6 +1,7 @@
 export * from './bytes';
 export * from './columns';
 export * from './decimals';
+export * from './nested';
 export * from './select';
 export * from './sieve';
 export * from './sort';

@@ -79,3 +79,27 @@ export function writeDecimal(unscaled: i64, scale: u32, end: usize): usize {
   if (unscaled < 0) store<u8>(--cursor, MINUS);
   return cursor;
 }
+
+const COLON = 58;
+const SPACE = 32;
+const LETTER_T = 84;
+
+/** The microseconds since 1970, on the same clocks, of `yyyy-mm-dd hh:mm:ss` and up to six digits of a fraction. */
+export function parseTimestamp(text: usize, length: u32): i64 {
+  if (length !== 19 && (length < 21 || length > 26 || load<u8>(text, 19) !== POINT)) return NOT_PLAIN;
+  const separator = load<u8>(text, 10);
+  if (separator !== SPACE && separator !== LETTER_T) return NOT_PLAIN;
+  if (load<u8>(text, 13) !== COLON || load<u8>(text, 16) !== COLON) return NOT_PLAIN;
+  const days = parseDate(text, 10);
+  const hour = twoDigits(text + 11);
+  const minute = twoDigits(text + 14);
+  const second = twoDigits(text + 17);
+  if (days === NOT_PLAIN || hour > 23 || minute > 59 || second > 59) return NOT_PLAIN;
+  let micros = days * 86_400 + hour * 3600 + minute * 60 + second;
+  for (let offset: u32 = 20; offset < 26; offset++) {
+    const digit = offset < length ? u32(load<u8>(text + offset)) - ZERO : 0;
+    if (digit > 9) return NOT_PLAIN;
+    micros = micros * 10 + digit;
+  }
+  return micros;
+}

@@ -5,13 +5,14 @@
  * An item is 1 (NULL), or 2 and its content. A list of items ends with 0. Numbers are big-endian with the
  * sign flipped. Text ends with 0 0, and a 0 inside it is written 0 255.
  * -0.0 keeps its sign, so a key that holds floats goes through `normalizeFloats` first.
+ * `functions/compiled/nested-items.ts` reads and writes the same bytes.
  */
 import { BIGINT, type DataType, INT, storageOf } from './types.js';
 import type { MapValue, Value } from './values.js';
 
-const END = 0;
-const NULL = 1;
-const PRESENT = 2;
+export const END = 0;
+export const NULL = 1;
+export const PRESENT = 2;
 const SIGN = 1 << 31;
 /** One number as a BigInt and as two halves, which is far faster than Buffer's own BigInt methods. */
 const wide = new BigInt64Array(1);

@@ -68,6 +68,21 @@ const LENGTHS = [
   typed('INTERVAL HOUR', fc.integer({ min: -60, max: 60 })),
 ];
 
+const STAMP_TEXTS = [
+  ...[/^20\d\d-0[1-9]-[0-2]\d[ T][0-2]\d:[0-6]\d:[0-6]\d(\.\d{0,7})?Z?$/, /^2024-(03-31|10-27) 0[1-3]:30:00Z?$/].map(
+    (pattern) => typed('STRING', fc.stringMatching(pattern)),
+  ),
+  ...DATE_TEXTS,
+];
+const PATTERNED = [
+  ['dd/MM/yyyy', /^[0-3]\d[/-]0\d\/[12]\d{3}$/],
+  ['yyyyMMddHHmm', /^(20240331|202[0-9]0[1-9][12]\d)[0-2]\d[0-5]\d$/],
+  ['yyyy-MM-dd HH:mm:ss.SSS', /^19\d\d-1[0-2]-1\d 1\d:[0-5]\d:[0-6]\d\.\d{2,3}$/],
+].map(([pattern, texts]) => [pattern, [typed('STRING', fc.stringMatching(texts))]]);
+const MONTHS = [typed('INTERVAL MONTH', fc.oneof(fc.integer({ min: -30, max: 30 }), fc.constant(99999)))];
+const MONTH_ENDS = [typed('DATE', fc.stringMatching(/^(1900|2000|202[34])-(01|03|12)-(01|02|29|3[01])$/))];
+const ITEMS = [INTEGERS, NUMBERS, REALS, TEXTS, DATES];
+
 const binary = (names, types) => names.map((name) => [name, `$a ${name} $b`, types, types]);
 const unary = (names, types) => names.map((name) => [name, `${name}($a)`, types, types]);
 const CASES = [
@@ -139,6 +154,75 @@ const CASES = [
     [NUMBERS, SMALL, REALS, TEXTS, DATES].map((types) => [name, `${name}($a, $b)`, types, types]),
   ),
   ['greatest', 'greatest($a, NULL, 3, $b)', SMALL, SMALL],
+  ...['try_add', 'try_subtract', 'try_multiply', 'try_divide'].flatMap((name) =>
+    [INTEGERS, NUMBERS].map((types) => [name, `${name}($a, $b)`, types, types]),
+  ),
+  ...["'a'", "'aa'"].map((part) => ['substring_index', `substring_index($a || $a, ${part}, $b)`, TEXTS, SMALL]),
+  ...unary(['dayofyear', 'weekofyear'], [...DATES, ...MONTH_ENDS]),
+  ...['yr', 'qtr', 'week', 'doy', 'dow', 'hour', 'second'].map((field) => [
+    'extract',
+    `extract(${field} FROM $a)`,
+    [...DATES, ...TIMES],
+    SMALL,
+  ]),
+  ['add_months', 'add_months($a, $b)', [...DATES, ...MONTH_ENDS], SMALL],
+  ...['+', '-'].flatMap((sign) => [
+    [sign, `$a ${sign} $b`, [...MONTH_ENDS, ...TIMES], MONTHS],
+    [sign, `$a ${sign} $b`, DATES, [INTEGERS[1]]],
+  ]),
+  ...['seconds', 'millis', 'micros'].flatMap((unit) => [
+    [`unix_${unit}`, `unix_${unit}(timestamp_micros($a))`, INTEGERS, SMALL],
+    [`timestamp_${unit}`, `unix_micros(timestamp_${unit}($a))`, INTEGERS, SMALL],
+  ]),
+  ['cast', 'CAST(CAST($a AS TIMESTAMP) AS BIGINT)', [...INTEGERS, ...TIMES], SMALL],
+  ...['HOUR', 'DAY', 'MILLISECOND'].map((unit) => ['timestampdiff', `timestampdiff(${unit}, $a, $b)`, TIMES, TIMES]),
+  ['cast', 'CAST($a AS STRING)', [...DATES, ...TIMES], SMALL],
+  ['cast', 'CAST(timestamp_millis($a * 10) AS STRING)', [...SMALL, INTEGERS[0]], SMALL],
+  ...['CAST($a AS TIMESTAMP)', 'TRY_CAST($a AS TIMESTAMP)', 'TRY_CAST($a AS TIMESTAMP_NTZ)'].map((cast) => [
+    'cast',
+    cast,
+    [...STAMP_TEXTS, ...TIMES],
+    SMALL,
+  ]),
+  ...unary(['to_timestamp', 'to_timestamp_ntz', 'unix_timestamp', 'to_unix_timestamp'], [...STAMP_TEXTS, ...TIMES]),
+  ...unary(['from_unixtime'], INTEGERS),
+  ...PATTERNED.flatMap(([pattern, texts]) => [
+    ['date_format', `date_format($a, '${pattern}')`, [...DATES, ...TIMES], SMALL],
+    ...['to_date', 'to_timestamp', 'to_timestamp_ntz', 'unix_timestamp'].map((name) => [
+      name,
+      `${name}($a, '${pattern}')`,
+      texts,
+      SMALL,
+    ]),
+  ]),
+  ...["'a'", "' ', -1", "'\\\\é'", "'a', 2"].map((rest) => [
+    'split',
+    `split($a || chr(0) || $b, ${rest})`,
+    TEXTS,
+    TEXTS,
+  ]),
+  ...ITEMS.flatMap((types) => [
+    [
+      'get_field',
+      'struct(array($a, $a), chr(0) || $a, map(1, $b), struct($a, NULL), $a < $a, array($b)).col6[0]',
+      types,
+      types,
+    ],
+    ['get_field', "named_struct('x', $a < $a, 'y', named_struct('p', $a, 'q', array($b))).y", types, types],
+    ['array_contains', 'array_contains(array($a, $b), $b)', types, types],
+    ['get_value', 'map(coalesce($a, $b), array($b))[$b]', types, types],
+    ['get_item', 'array($a, NULL, $a)[$b]', types, SMALL],
+  ]),
+  ['array_contains', 'array_contains(array($a, 1, NULL), $b)', SMALL, SMALL],
+  ...['get', 'element_at', 'try_element_at'].map((name) => [
+    name,
+    `${name}(array($a, chr(0) || $a || chr(0), NULL, '', $a), $b)`,
+    TEXTS,
+    SMALL,
+  ]),
+  ['element_at', "element_at(map(1, $a, 2, NULL, 3, ''), $b)", TEXTS, SMALL],
+  ['size', "size(split($a, 'a')) + size(map(1, array($b), 2, NULL))", TEXTS, SMALL],
+  ['array_size', 'array_size(array(make_interval($b), NULL))', TEXTS, SMALL],
   ['substring', 'substring($a, $b)', TEXTS, SMALL],
   ['substring', 'substring($a, 2, $b)', TEXTS, SMALL],
 ];

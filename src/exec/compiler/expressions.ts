@@ -1,5 +1,6 @@
 /** Compiles expressions. Whatever has no WebAssembly form is handed, whole, to the TypeScript evaluator. */
 
+import { isNumeric } from '../../core/types.js';
 import { castCanGiveNull, castCanRaise } from '../../functions/cast/index.js';
 import { DIVIDING_FORMS } from '../../functions/compiled/arithmetic.js';
 import { castForm } from '../../functions/compiled/casts.js';
@@ -16,7 +17,7 @@ import {
 } from '../../functions/compiled/datum.js';
 import type { Form } from '../../functions/compiled/emitter.js';
 import { FORMS } from '../../functions/compiled/index.js';
-import { canRaise, evaluator, isDeterministic } from '../../logical/evaluate.js';
+import { canRaise, evaluator, isConstant, isDeterministic } from '../../logical/evaluate.js';
 import type { Call, Case, Cast, Column, Expression, Junction } from '../../logical/expression.js';
 import { columnsOf, conjunctsOf, mapOperands, operandsOf } from '../../logical/expressions.js';
 import { allOf, anyOf, type Expr, i32 } from '../../wasm/expr.js';
@@ -118,9 +119,20 @@ function sparingly(program: Program, expression: Expression, varying: Datum[], r
   return repeats ? computeOnce(program, varying[0], expression.type, call) : call();
 }
 
+const TRIED_OPERATORS: ReadonlyMap<string, string> = new Map([
+  ['try_add', '+'],
+  ['try_subtract', '-'],
+  ['try_multiply', '*'],
+  ['try_divide', '/'],
+]);
+
+/** Of anything but numbers, these also turn an error in an argument into NULL, which no form can. */
+const triedOperator = ({ name, args }: Call): string | undefined =>
+  args.every(({ type }) => isNumeric(type)) ? TRIED_OPERATORS.get(name) : undefined;
+
 function compileCall(program: Program, call: Call, row: Row): Datum {
   const { name, args } = call;
-  const form = FORMS.get(name);
+  const form = FORMS.get(triedOperator(call) ?? name);
   if (form) return applyForm(program, form, call, row);
   if (name === 'coalesce' || name === 'nvl') return compileCoalesce(program, call, row);
   const nullAware = nullAwareForm(call);
@@ -135,7 +147,7 @@ function overComputedOperands(expression: Call | Cast): HostFunction {
     const rewritten = mapOperands(expression, (operand) => {
       const column: Column = { kind: 'Column', id: columns.length, name: '', type: operand.type, nullable: false };
       columns.push(column);
-      return operand.kind === 'Literal' ? operand : column;
+      return isConstant(operand) ? operand : column;
     });
     return evaluator(rewritten, columns, context);
   };
@@ -164,8 +176,9 @@ function applyForm(program: Program, form: Form, expression: Call | Cast, row: R
   const unsafe =
     args.some(({ length }) => length) || (expression.kind === 'Call' && DIVIDING_FORMS.has(expression.name));
   const isCast = expression.kind === 'Cast';
-  const givesNull = isCast && castCanGiveNull(expression.child.type, returns, expression.lenient);
-  const failed = givesNull && expression.lenient ? fn.let(i32(0)) : undefined;
+  const lenient = isCast ? expression.lenient : triedOperator(expression) !== undefined;
+  const givesNull = isCast ? castCanGiveNull(expression.child.type, returns, lenient) : lenient;
+  const failed = givesNull && lenient ? fn.let(i32(0)) : undefined;
   let result!: Datum;
   fn.if(unsafe ? anyNull?.not() : undefined, () => {
     const compiled = form(

@@ -1,10 +1,11 @@
 /** Functions that compute every argument and look at its NULLs, which no `Form` can. */
 import { isIntegral, isNumeric, sameType } from '../../core/types.js';
 import { integerLimits } from '../../core/values.js';
+import { gather } from '../../functions/compiled/collections.js';
 import { comparesByBytes, equal, less, notDistinct } from '../../functions/compiled/compare.js';
 import { alsoNullIf, assumeNotNull, boolean, type Datum, eitherNull, pin } from '../../functions/compiled/datum.js';
 import { exactly, integerOf, isEqual } from '../../functions/compiled/integers.js';
-import { copyBytes } from '../../functions/compiled/strings.js';
+import { copyBytes, MOST_SCRATCH } from '../../functions/compiled/strings.js';
 import type { Call } from '../../logical/expression.js';
 import { type Expr, i32, select } from '../../wasm/expr.js';
 import { Merge } from './merge.js';
@@ -52,9 +53,6 @@ const sparkHash =
     value: hashOf(program, name === 'hash' ? 'murmur3' : 'xxhash64', args),
     bounds: integerLimits(type),
   });
-
-/** No heap has room for this, so a longer string fails as one of this length does. */
-const MOST_SCRATCH = 2 ** 31 - 64;
 
 /** Writes the separator before every part, and gives all but the first of them. */
 const joinPresent: NullAwareForm = (program, [separator, ...parts]) => {
@@ -105,6 +103,16 @@ export function nullAwareForm(call: Call): NullAwareForm | undefined {
       return comparesByBytes(first) ? extreme(call.name === 'greatest') : undefined;
     case 'concat_ws':
       return call.args.every(({ type }) => type.kind === 'string') ? joinPresent : undefined;
+    case 'array':
+    case 'struct':
+      return (program, args) => gather(program, call.type, args);
+    case 'named_struct':
+      return (program, args) =>
+        gather(
+          program,
+          call.type,
+          args.filter((_, at) => at % 2 === 1),
+        );
     case 'hash':
     case 'xxhash64':
       return call.args.every(({ type }) => hasCompiledHash(type)) ? sparkHash(call) : undefined;

@@ -1,6 +1,7 @@
 import { internalError } from '../../core/errors.js';
 import { structOf } from '../../core/types.js';
 import type { Value } from '../../core/values.js';
+import { canBeWalked } from '../../functions/compiled/nested-items.js';
 import { findFunction } from '../../functions/registry.js';
 import { bindCall } from '../../logical/evaluate.js';
 import type { Generate } from '../../physical/plan.js';
@@ -8,6 +9,7 @@ import { compileAll } from '../compiler/expressions.js';
 import { exportValues, importValue, perPartition } from '../compiler/host-values.js';
 import type { Pipelines } from '../compiler/pipeline.js';
 import { COUNTLESS, type Consume, Row, type Run } from '../compiler/row.js';
+import { explode } from './explode.js';
 
 type Rows = Iterable<readonly Value[]>;
 
@@ -25,6 +27,9 @@ export function produceGenerate(pipelines: Pipelines, plan: Generate, consume: C
   const { name, args, generated } = plan;
   const definition = findFunction(name);
   if (definition?.kind !== 'generator') throw internalError(`A plan generates rows with ${name}, which cannot.`);
+  const outer = plan.outer || Boolean(definition.outer);
+  if (/^((pos)?explode|inline)(_outer)?$/.test(name) && canBeWalked(args[0].type))
+    return pipelines.produce(plan.child, (row) => explode(program, { ...plan, outer }, row, consume));
   const generator = perPartition(program, (context) => {
     const call = bindCall(args, structOf(generated), context);
     return definition.implement(call, context) as (...values: Value[]) => Rows;
@@ -37,7 +42,7 @@ export function produceGenerate(pipelines: Pipelines, plan: Generate, consume: C
     let rows: Iterator<readonly Value[]>;
     const begin = (): void => {
       const made = generator()(...readArgs());
-      rows = (plan.outer || definition.outer ? orPadding(made) : made)[Symbol.iterator]();
+      rows = (outer ? orPadding(made) : made)[Symbol.iterator]();
     };
     const advance = (): number => {
       const { done, value } = rows.next();

@@ -4,6 +4,7 @@ import type { Expr } from '../../wasm/expr.js';
 import { floating, isExact, rescale, scaleOf } from './arithmetic.js';
 import { type Bounds, boolean, clamp, type Datum } from './datum.js';
 import type { Form, FormContext } from './emitter.js';
+import { EPOCH_FORMS } from './epoch.js';
 import { exactly, integerOf, isEqual, isOutside } from './integers.js';
 import { scaledToWhole } from './math.js';
 import type { Text } from './strings.js';
@@ -42,6 +43,8 @@ export const castForm: Form = (context, [operand]) => {
     const safe = Number(clamp(bounds, EXACT_IN_DOUBLE)[1]);
     return unless(operand.value.abs().lt(safe).not(), () => ({ type: to, value: operand.value.toI64(), bounds }));
   }
+  if (from.kind === 'timestamp' && to.kind === 'bigint') return EPOCH_FORMS.unix_seconds(context, [operand]);
+  if (to.kind === 'timestamp' && isIntegral(from)) return EPOCH_FORMS.timestamp_seconds(context, [operand]);
   if (!isExact(from)) return datetimeCast(context, [operand]);
   const integer = integerOf(operand);
   if (to.kind === 'boolean') return boolean(isEqual(integer, exactly(0n)).not());

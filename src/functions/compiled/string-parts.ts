@@ -73,6 +73,21 @@ const splitPart = overText(2, (context, [text, delimiter, part]) =>
   }),
 );
 
+/** Matches may overlap. */
+const substringIndex = overText(2, (context, [text, delimiter, count]) =>
+  context.unless(count.value.le(0).or(delimiter.length.eq(0)), () => {
+    const { fn } = context;
+    const [rest, end] = endsOf(context, text);
+    const remaining = fn.let(count.value.toI32());
+    fn.while(remaining.gt(0).and(rest.ltU(end)), () => {
+      const offset = find(context, rest, end, delimiter);
+      fn.increase(remaining, -1);
+      fn.set(rest, select(offset.lt(0), end, rest.add(offset).add(remaining.gt(0))));
+    });
+    return between(context, text.value, rest);
+  }),
+);
+
 const replace = overText(3, (context, [text, search, replacement]) => {
   const { emitter, fn, unless } = context;
   const inserted = replacement?.length ?? i32(0);
@@ -107,5 +122,6 @@ export const STRING_PART_FORMS: Readonly<Record<string, Form>> = {
   right,
   instr,
   split_part: splitPart,
+  substring_index: substringIndex,
   replace,
 };

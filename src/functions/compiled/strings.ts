@@ -5,6 +5,9 @@ import type { Form } from './emitter.js';
 
 export type Text = Datum & { readonly length: Expr };
 
+/** No heap has room for this, so a longer string fails as one of this length does. */
+export const MOST_SCRATCH = 2 ** 31 - 64;
+
 /** Copies 16 bytes at a time, so it may write up to 16 past the end. Every block has room for that. */
 export function copyBytes(fn: FunctionBuilder, target: Expr, source: Expr, length: Expr): void {
   const [to, from, count] = [fn.once(target), fn.once(source), fn.once(length)];

@@ -1,10 +1,13 @@
-/** Sums and differences of dates, timestamps and day-time intervals. */
+/** Sums and differences of dates, timestamps and intervals. */
 import { MICROS_PER_DAY, SECONDS_PER_DAY } from '../../core/time/calendar.js';
+import { isIntegral } from '../../core/types.js';
 import type { Expr } from '../../wasm/expr.js';
 import { isTimestamp } from '../coercion.js';
+import { DATE_FORMS } from './dates.js';
 import { type Bounds, type Datum, I64_BOUNDS } from './datum.js';
 import type { Form, FormContext } from './emitter.js';
 import { integerOf, isOutside } from './integers.js';
+import { plusMonths } from './timestamps.js';
 
 /** From the year 4 to about 100,000, so that no sum of two overflows. */
 const USUAL_DAYS: Bounds = [-718_000n, 36_000_000n];
@@ -49,6 +52,9 @@ export const temporalSum =
   (sign: 1 | -1): Form =>
   (context, [left, right]) => {
     const { fn, returns, unless } = context;
+    if (right.type.kind === 'yearMonth') return plusMonths(sign)(context, [left, right]);
+    if (left.type.kind === 'date' && isIntegral(right.type))
+      return DATE_FORMS[sign > 0 ? 'date_add' : 'date_sub'](context, [left, right]);
     if (!isPoint(left) || !(isPoint(right) || right.type.kind === 'dayTime')) return undefined;
     return unless(isUnusual(left).or(isUnusual(right)), () => {
       if (isPoint(right)) return difference(context, left, right);

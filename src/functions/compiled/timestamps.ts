@@ -1,43 +1,17 @@
-/** The calendar fields of timestamps, and truncation. The earliest and latest times are left to TypeScript. */
+/** The calendar fields of dates and timestamps, truncation, and moving by months. */
 import { MICROS_PER_DAY, SECONDS_PER_DAY } from '../../core/time/calendar.js';
-import type { DataType } from '../../core/types.js';
-import { type Expr, i32, i64 } from '../../wasm/expr.js';
+import { type Expr, i32 } from '../../wasm/expr.js';
 import type { FunctionBuilder } from '../../wasm/function-builder.js';
 import { isTimestamp } from '../coercion.js';
-import { civilDate } from './dates.js';
-import { type Bounds, type Datum, I64_BOUNDS } from './datum.js';
+import { fieldNamed } from '../datetime/fields.js';
+import { civilDate, DATE_FORMS } from './dates.js';
+import type { Bounds, Datum } from './datum.js';
 import type { Form, FormContext } from './emitter.js';
 import { integerOf, isOutside } from './integers.js';
-
-/** Counting from this many days before 1970, a Monday, keeps every division unsigned. */
-const SHIFT_DAYS = 719_463;
-const SHIFT_SECONDS = BigInt(SHIFT_DAYS * SECONDS_PER_DAY);
-const USUAL_DAYS: Bounds = [-718_000n, 99_000_000n];
-const USUAL_MICROS: Bounds = [USUAL_DAYS[0] * MICROS_PER_DAY, USUAL_DAYS[1] * MICROS_PER_DAY];
+import { fractionOf, inMicros, instantAt, localSeconds, SHIFT_DAYS, USUAL_DAYS, USUAL_MICROS } from './local-time.js';
 
 /** The days around these microseconds, with room for any zone's offset. */
 const daysNear = ([min, max]: Bounds): Bounds => [min / MICROS_PER_DAY - 2n, max / MICROS_PER_DAY + 2n];
-
-const offsetAt = ({ emitter }: FormContext, type: DataType, shiftedSeconds: Expr): Expr =>
-  type.kind === 'timestamp' ? emitter.zoneOffset(shiftedSeconds.sub(SHIFT_SECONDS)) : i64(0);
-
-/** What the clocks show, in shifted seconds. */
-function localSeconds(context: FormContext, { type, value }: Datum): Expr {
-  const seconds = context.fn.let(value.add(SHIFT_SECONDS * 1_000_000n).divU(1_000_000));
-  return context.fn.let(seconds.add(offsetAt(context, type, seconds)));
-}
-
-/** The instant at which the clocks show a time. Within a day of a change of offset, TypeScript finds it. */
-function instantAt(context: FormContext, local: Expr): Datum {
-  const { fn, returns, unless } = context;
-  const [before, after] = [-1, 1].map((days) => fn.let(offsetAt(context, returns, local.add(days * SECONDS_PER_DAY))));
-  const value = local.sub(SHIFT_SECONDS).sub(before).mul(1_000_000);
-  return unless(returns.kind === 'timestamp' ? before.ne(after) : i32(0), () => ({
-    type: returns,
-    value,
-    bounds: I64_BOUNDS,
-  }));
-}
 
 const clockField =
   (seconds: number, count: number): Form =>
@@ -52,6 +26,20 @@ const clockField =
     return context.unless(isOutside(integerOf(time), USUAL_MICROS), field, bounds);
   };
 
+/** In shifted days. The month may be 13, for the next January. */
+function firstOfMonth(fn: FunctionBuilder, year: Expr, month: Expr): Expr {
+  // Years that start in March end with the leap day.
+  const years = fn.let(year.sub(month.leU(2)));
+  const sinceMarch = month.add(9).remU(12).mul(153).add(2).divU(5);
+  const leapDays = years.shrU(2).sub(years.divU(100)).add(years.divU(400));
+  return years
+    .mul(365)
+    .add(leapDays)
+    .add(sinceMarch)
+    .sub(719_468 - SHIFT_DAYS)
+    .toU64();
+}
+
 /** From shifted days to the shifted first day of their week, month, quarter or year. */
 function firstDay(unit: string): ((fn: FunctionBuilder, days: Expr) => Expr) | undefined {
   if (unit === 'WEEK') return (_, days) => days.sub(days.remU(7));
@@ -60,17 +48,7 @@ function firstDay(unit: string): ((fn: FunctionBuilder, days: Expr) => Expr) | u
   return (fn, days) => {
     const { year, month, day } = civilDate(fn, days.sub(SHIFT_DAYS));
     if (months === 1) return days.sub(day.sub(1).toU64());
-    const first = fn.let(month.sub(month.sub(1).remU(months)));
-    // Years that start in March end with the leap day.
-    const years = fn.let(year.sub(first.leU(2)));
-    const sinceMarch = first.add(9).remU(12).mul(153).add(2).divU(5);
-    const leapDays = years.shrU(2).sub(years.divU(100)).add(years.divU(400));
-    return years
-      .mul(365)
-      .add(leapDays)
-      .add(sinceMarch)
-      .sub(719_468 - SHIFT_DAYS)
-      .toU64();
+    return firstOfMonth(fn, year, fn.let(month.sub(month.sub(1).remU(months))));
   };
 }
 
@@ -111,9 +89,13 @@ const truncateDate: Form = (context, [date]) => {
 
 /** The casts between dates and timestamps. */
 export const datetimeCast: Form = (context, [operand]) => {
-  const { fn, returns, unless } = context;
+  const { returns, unless } = context;
+  if (isTimestamp(operand.type) && isTimestamp(returns)) {
+    const sameClocks = (): Datum => instantAt(context, localSeconds(context, operand), fractionOf(operand));
+    return unless(isOutside(integerOf(operand), USUAL_MICROS), sameClocks);
+  }
   if (operand.type.kind === 'date' && isTimestamp(returns)) {
-    const midnight = (): Datum => instantAt(context, fn.let(operand.value.add(SHIFT_DAYS).mul(SECONDS_PER_DAY)));
+    const midnight = (): Datum => instantAt(context, localSeconds(context, operand));
     return unless(isOutside(integerOf(operand), USUAL_DAYS), midnight);
   }
   if (!isTimestamp(operand.type) || returns.kind !== 'date') return undefined;
@@ -126,12 +108,67 @@ export const datetimeCast: Form = (context, [operand]) => {
   return unless(isOutside(integerOf(operand), USUAL_MICROS), date, bounds);
 };
 
-export const TIMESTAMP_FORMS: Readonly<Record<string, Form>> = {
+/** From about the year 1000 to 10,000, so that a move by up to 900 years stays usual. */
+const MOVABLE_DAYS: Bounds = [-350_000n, 3_000_000n];
+const USUAL_MONTHS: Bounds = [-10_800n, 10_800n];
+
+/** A day that the new month lacks becomes its last. */
+export const plusMonths =
+  (sign: 1 | -1): Form =>
+  (context, [time, months]) => {
+    const { fn, returns, unless } = context;
+    const isDate = time.type.kind === 'date';
+    if (!isDate && !isTimestamp(time.type)) return undefined;
+    const rare = isOutside(integerOf(time), isDate ? MOVABLE_DAYS : inMicros(MOVABLE_DAYS));
+    return unless(rare.or(isOutside(integerOf(months), USUAL_MONTHS)), () => {
+      const local = localSeconds(context, time);
+      const { year, month, day } = civilDate(fn, local.divU(SECONDS_PER_DAY).sub(SHIFT_DAYS));
+      const total = fn.let(year.mul(12).add(month).sub(1).add(months.value.toI32().mul(sign)));
+      const [first, next] = [1, 2].map((step) =>
+        fn.let(firstOfMonth(fn, total.divU(12), fn.let(total.remU(12).add(step)))),
+      );
+      const days = fn.let(fn.let(first.add(day.toU64())).min(next).sub(1));
+      if (isDate) return { type: returns, value: days.sub(SHIFT_DAYS), bounds: USUAL_DAYS };
+      return instantAt(context, fn.let(days.mul(SECONDS_PER_DAY).add(local.remU(SECONDS_PER_DAY))), fractionOf(time));
+    });
+  };
+
+function daysIntoYear(fn: FunctionBuilder, days: Expr): Expr {
+  return days.sub(firstOfMonth(fn, civilDate(fn, days.sub(SHIFT_DAYS)).year, i32(1)));
+}
+
+const FIELD_FORMS: Readonly<Record<string, Form>> = {
   hour: clockField(3600, 24),
   minute: clockField(60, 60),
+  dayofweek: (context, [date]) => ofDate(context, date, [1n, 7n], (days) => days.add(1).remU(7).add(1)),
+  dayofyear: (context, [date]) => ofDate(context, date, [1n, 366n], (days) => daysIntoYear(context.fn, days).add(1)),
+  weekofyear: (context, [date]) =>
+    ofDate(context, date, [1n, 53n], (days) => {
+      const thursday = context.fn.let(days.sub(days.remU(7)).add(3));
+      return daysIntoYear(context.fn, thursday).divU(7).add(1);
+    }),
+};
+
+const EXTRACTED: Readonly<Record<string, Form | undefined>> = {
+  ...DATE_FORMS,
+  ...FIELD_FORMS,
+  doy: FIELD_FORMS.dayofyear,
+  week: FIELD_FORMS.weekofyear,
+};
+
+const extract: Form = (context, [, source]) => {
+  const name = fieldNamed(String(context.literals[0]));
+  return name && (source.type.kind === 'date' || isTimestamp(source.type))
+    ? EXTRACTED[name]?.(context, [source])
+    : undefined;
+};
+
+export const TIMESTAMP_FORMS: Readonly<Record<string, Form>> = {
+  ...FIELD_FORMS,
   second: clockField(1, 60),
+  weekday: (context, [date]) => ofDate(context, date, [0n, 6n], (days) => days.remU(7)),
+  extract,
   date_trunc: truncateTimestamp,
   trunc: truncateDate,
-  weekday: (context, [date]) => ofDate(context, date, [0n, 6n], (days) => days.remU(7)),
-  dayofweek: (context, [date]) => ofDate(context, date, [1n, 7n], (days) => days.add(1).remU(7).add(1)),
+  add_months: plusMonths(1),
 };

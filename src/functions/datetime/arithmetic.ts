@@ -30,7 +30,7 @@ import { checkedMicros, plusDayTime, plusMonths, zoneFor } from './shift.js';
 const DAYS: TypeClass = { ...DAY_COUNT, convert: (type) => (type.kind === 'string' ? INT : DAY_COUNT.convert(type)) };
 
 /** A number is a count of months, and a bigint one of microseconds. */
-const UNITS: ReadonlyMap<string, number | bigint> = new Map<string, number | bigint>([
+export const UNITS: ReadonlyMap<string, number | bigint> = new Map<string, number | bigint>([
   ['YEAR', 12],
   ['QUARTER', 3],
   ['MONTH', 1],

@@ -82,6 +82,11 @@ const SYNONYMS: Readonly<Partial<Record<FieldName, string>>> = {
 
 const FIELD_NAMES = Object.keys(DATETIME_FIELDS) as FieldName[];
 
+export function fieldNamed(written: string): FieldName | undefined {
+  const lowered = written.toLowerCase();
+  return FIELD_NAMES.find((each) => each === lowered || SYNONYMS[each]?.split(' ').includes(lowered));
+}
+
 const INTERVAL_FIELDS: Readonly<Partial<Record<FieldName, readonly [DataType, (interval: IntervalValue) => Value]>>> = {
   year: [INT, ([months]) => (months / 12) | 0],
   month: [TINYINT, ([months]) => (months % 12) | 0],
@@ -109,8 +114,7 @@ function fieldOf([field, { type }]: readonly Argument[]): FieldReader | undefine
     throw new RiffleError('NON_FOLDABLE_ARGUMENT', 'The field to extract must be a constant string.');
   }
   if (field.constant.value === null) return undefined;
-  const written = String(field.constant.value).toLowerCase();
-  const name = FIELD_NAMES.find((each) => each === written || SYNONYMS[each]?.split(' ').includes(written));
+  const name = fieldNamed(String(field.constant.value));
   const reader = name && (isInterval(type) ? intervalField(name, type) : DATETIME_FIELDS[name]);
   if (!reader || (type.kind === 'time' && reader.source === DATE))
     throw new RiffleError(

@@ -18,6 +18,10 @@ export function allMatches(pattern: Pattern, text: string): RegExpExecArray[] {
   return matches;
 }
 
+/** The one text that a pattern matches, if that is plain to see. */
+export const plainSeparator = (source: string): string | undefined =>
+  /^[\w ,;:/=&@#~-]+$/.test(source) ? source : /^\\([^\w])$/.exec(source)?.[1];
+
 /** A positive `limit` is the most parts to make; the last then holds the rest of the text. */
 export function splitter(caller: string, source: string): (text: string, limit: number) => string[] {
   if (source === '') {
@@ -28,7 +32,7 @@ export function splitter(caller: string, source: string): (text: string, limit: 
     };
   }
   const pattern = compilePattern(caller, source);
-  const plain = /^[\w ,;:/=&@#~-]+$/.test(source) ? source : /^\\([^\w])$/.exec(source)?.[1];
+  const plain = plainSeparator(source);
   return (text, limit) => {
     if (plain && limit <= 0) return text.split(plain);
     const parts: string[] = [];
