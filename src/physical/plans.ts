@@ -150,3 +150,6 @@ export function keepsUnmatched({ type }: Pick<Join, 'type'>, side: Side): boolea
 export function canReplicate(join: Pick<Join, 'type'>, side: Side): boolean {
   return !keepsUnmatched(join, side) && !(join.type === 'semi' && side === 'left');
 }
+
+/** Semi, anti and existence joins give left rows, and only ask whether each has a match. */
+export const testsOnly = ({ type }: Join): boolean => type === 'semi' || type === 'anti' || type === 'existence';

@@ -109,6 +109,12 @@ const CASES = [
   ...['lpad', 'rpad'].flatMap((name) =>
     ['', ", '0'", ", 'é'", ', $a'].map((filler) => [name, `${name}($a, $b${filler})`, TEXTS, SMALL]),
   ),
+  ...['aB', '^a|B a', '^ |^B|cde', 'a|', '\\\\||a', '\\\\é'].map((pattern) => [
+    'rlike',
+    `$a RLIKE '${pattern}'`,
+    TEXTS,
+    TEXTS,
+  ]),
   ...unary(['reverse'], TEXTS),
   ['%', '$a % $b', REALS, REALS],
   ...['CAST', 'TRY_CAST'].flatMap((cast) => [

@@ -11,6 +11,8 @@ const STRATEGIES: [string, string, string][] = [
   ['SELECT v, s FROM small RIGHT JOIN a USING (k)', 'BroadcastHashJoin', 's'],
   ['SELECT v, m FROM a JOIN medium USING (k)', 'BroadcastHashJoin', 'm'],
   ['SELECT v, w FROM a JOIN b USING (k)', 'ShuffledHashJoin', 'w'],
+  ['SELECT x, y FROM range(900000) l(x) JOIN range(600000) r(y) ON x = y', 'ShuffledHashJoin', 'y'],
+  ['SELECT x, y FROM range(1900000) l(x) JOIN range(600000) r(y) ON x = y', 'BroadcastHashJoin', 'y'],
   ['SELECT /*+ BROADCAST(a) */ v, w FROM a JOIN b USING (k)', 'BroadcastHashJoin', 'v'],
   ['SELECT /*+ BROADCAST(a) */ v, w FROM a LEFT JOIN b USING (k)', 'ShuffledHashJoin', 'w'],
   ['SELECT v, s FROM small LEFT JOIN a USING (k)', 'ShuffledHashJoin', 's'],

@@ -1,7 +1,7 @@
 /** Looking into arrays, maps and structs without decoding them, and making the simplest. */
 import { type DataType, STRING } from '../../core/types.js';
 import { type Expr, i32, i64, type Local, select } from '../../wasm/expr.js';
-import { plainSeparator } from '../regex/matching.js';
+import { plainText } from '../regex/matching.js';
 import { comparesByBytes, equal } from './compare.js';
 import { assumeNotNull, boolean, type Datum } from './datum.js';
 import type { Emitter, Form, FormContext } from './emitter.js';
@@ -112,7 +112,7 @@ const arrayContains = walking(({ emitter, fn }, { types: [type], cursor }, wante
 const USUAL_LENGTH = 1 << 24;
 
 const split = overText(2, ({ emitter, fn, returns, literals: [, pattern, ...limit], unless }, [text]) => {
-  const plain = typeof pattern === 'string' && plainSeparator(pattern);
+  const plain = typeof pattern === 'string' && plainText(pattern);
   if (!plain || !limit.every((most) => typeof most === 'number' && most <= 0)) return undefined;
   const separator = emitter.constant(plain, STRING) as Text;
   return unless(text.length.geU(USUAL_LENGTH), () => {

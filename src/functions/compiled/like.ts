@@ -2,6 +2,7 @@
 import { BINARY, STRING } from '../../core/types.js';
 import { i32 } from '../../wasm/expr.js';
 import { parseLike, type Stretch } from '../regex/like.js';
+import { plainText } from '../regex/matching.js';
 import { sameBytes } from './compare.js';
 import { boolean, type Datum } from './datum.js';
 import type { Emitter, Form } from './emitter.js';
@@ -75,9 +76,27 @@ const likeInAnyCase = overText(2, ({ emitter, literals: [, pattern, ...rest], un
   return unless(isAscii.not(), () => fits(emitter, lowered, stretches));
 });
 
+const MOST_CHOICES = 16;
+
+/** A regular expression that is only a choice of plain texts, each perhaps at the start. */
+const regularChoice = overText(2, ({ emitter, fn, literals: [, pattern] }, [text]) => {
+  const choices = typeof pattern === 'string' ? pattern.split('|') : [];
+  const plain = choices.map((choice) => plainText(choice.replace(/^\^/, '')));
+  if (choices.length === 0 || choices.length > MOST_CHOICES || plain.includes(undefined)) return undefined;
+  const found = fn.let(i32(0));
+  for (const [at, choice] of choices.entries()) {
+    const part = emitter.constant(plain[at] as string, STRING) as Text;
+    const test = (): Datum =>
+      choice.startsWith('^') ? matches(emitter, text, part) : matches(emitter, text, undefined, [part]);
+    fn.if(found.not(), () => fn.set(found, test().value));
+  }
+  return boolean(found);
+});
+
 export const LIKE_FORMS: Readonly<Record<string, Form>> = {
   like,
   ilike: likeInAnyCase,
+  rlike: regularChoice,
   startswith: overText(2, ({ emitter }, [text, prefix]) => matches(emitter, text, prefix)),
   endswith: overText(2, ({ emitter }, [text, suffix]) => matches(emitter, text, undefined, [], suffix)),
   contains: overText(2, ({ emitter }, [text, part]) => matches(emitter, text, undefined, [part])),

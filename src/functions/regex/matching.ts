@@ -19,7 +19,7 @@ export function allMatches(pattern: Pattern, text: string): RegExpExecArray[] {
 }
 
 /** The one text that a pattern matches, if that is plain to see. */
-export const plainSeparator = (source: string): string | undefined =>
+export const plainText = (source: string): string | undefined =>
   /^[\w ,;:/=&@#~-]+$/.test(source) ? source : /^\\([^\w])$/.exec(source)?.[1];
 
 /** A positive `limit` is the most parts to make; the last then holds the rest of the text. */
@@ -32,7 +32,7 @@ export function splitter(caller: string, source: string): (text: string, limit: 
     };
   }
   const pattern = compilePattern(caller, source);
-  const plain = plainSeparator(source);
+  const plain = plainText(source);
   return (text, limit) => {
     if (plain && limit <= 0) return text.split(plain);
     const parts: string[] = [];

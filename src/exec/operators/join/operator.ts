@@ -2,7 +2,7 @@ import { boolean, type Datum, nullOf } from '../../../functions/compiled/datum.j
 import type { Column } from '../../../logical/expression.js';
 import { columnsOf } from '../../../logical/expressions.js';
 import type { Join } from '../../../physical/plan.js';
-import { keepsUnmatched, otherSide, type Side } from '../../../physical/plans.js';
+import { keepsUnmatched, otherSide, type Side, testsOnly } from '../../../physical/plans.js';
 import { rangeTermsOf } from '../../../physical/range-terms.js';
 import type { Expr } from '../../../wasm/expr.js';
 import type { Cell } from '../../compiler/cell.js';
@@ -18,11 +18,9 @@ import type { ProbeRow } from './join-index.js';
 import { JoinTable } from './join-table.js';
 import { KeyIndex } from './key-index.js';
 import { Probe } from './probe.js';
+import { joinSpooled } from './spooled.js';
 
 const SEARCHED = 'Sorted the built side, so that each row met only those within its range.';
-
-/** Semi, anti and existence joins give left rows, and only ask whether each has a match. */
-const testsOnly = ({ type }: Join): boolean => type === 'semi' || type === 'anti' || type === 'existence';
 
 export function produceJoin(pipelines: Pipelines, plan: Join, consumeOutput: Consume): Run {
   const { program } = pipelines;
@@ -138,40 +136,6 @@ const gainsByLookingAhead = (program: Program, plan: Join, probeKeys: readonly D
   !program.stage.spooled.has(plan.id) &&
   plan[plan.build].estimatedRows > CACHED_ROWS &&
   !probeKeys.every(hasFixedKey);
-
-interface SpooledJoin {
-  readonly table: JoinTable;
-  readonly build: Spool;
-  readonly probing: Spool;
-  readonly probeTable: (probe: () => Promise<void>) => Promise<void>;
-}
-
-/** What a table takes for each row besides the row: its link and its share of the slots. */
-const TABLE_BYTES = 20;
-
-/**
- * Joins a few buckets at a time. One that is still too large, because of a single key or of no key at all, is built in
- * parts, unless a probe row's result depends on all its matches together.
- */
-function joinSpooled(program: Program, plan: Join, { table, build, probing, probeTable }: SpooledJoin): Run {
-  const divisible = !keepsUnmatched(plan, otherSide(plan.build)) && !(testsOnly(plan) && plan.build === 'right');
-  return eachUnit(async (units) => {
-    await build.fill(units);
-    await probing.fill(units);
-    table.clear();
-    for (const range of build.ranges(TABLE_BYTES)) {
-      const joinPart = async (): Promise<void> => {
-        table.link();
-        await probeTable(() => probing.replay(range));
-        table.clear();
-      };
-      await build.replay(range, () =>
-        divisible && table.rows.allocatedBytes > program.taskMemory / 2 ? joinPart() : undefined,
-      );
-      await joinPart();
-    }
-  });
-}
 
 /** NOT IN: a NULL on either side might be equal to anything on the other. The build side is always the whole of it. */
 class NullAwareness {

@@ -56,7 +56,7 @@ function produceMemory(pipelines: Pipelines, input: InputOf<'memory'>, consume: 
   return forEachPiece<MemoryPiece>(program, input, ({ batch, start, end }) => {
     const loaded = isOnDisk(batch) ? loadBatch(program.heap, batch) : (batch as StoredBatch);
     // A sieve streams fewer columns through the cache, and costs more for each batch.
-    const rows = batchRowsOf(program) * (pipelines.scanTests.has(input.id) ? 2 : 1);
+    const rows = batchRowsOf(program) * (pipelines.scanTests.has(input.id) ? 8 : 1);
     return scan.pushStored(loaded, start, end, Math.min(rows, MAX_HEAP_BATCH_ROWS));
   });
 }
