@@ -4,7 +4,7 @@ import { type Comparison, ratioOf } from './harness.js';
 import { geometricMean } from './timing.js';
 import { WORKLOADS } from './workloads.js';
 
-const [WIDTH, LABELS, ROW, TOP, MARGIN] = [900, 340, 34, 44, 24];
+const [WIDTH, LABELS, ROW, TOP, MARGIN] = [940, 380, 34, 44, 24];
 const TICKS = [0.1, 0.2, 0.5, 1, 2, 5];
 const [LEAST, MOST] = [0.08, 6];
 const [FASTER, SLOWER, INK] = ['#1a7f5a', '#c2481f', '#24292f'];

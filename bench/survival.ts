@@ -88,6 +88,30 @@ const scenarios = {
     );
     return { time, peak: peakMegabytes() };
   },
+  /** Counts threads and files through /proc, so on Linux only. */
+  async soak(): Promise<string[]> {
+    const lines: string[] = [];
+    const session = open('64MB');
+    const mixed = (turn: number): Promise<unknown> => {
+      const rows = turn % 500 < 5 ? 1_500_000 : 1000 * (1 + (turn % 37));
+      if (turn % 11 === 0)
+        return assert.rejects(session.sql(`SELECT sum(1 div (id - ${rows - 1})) FROM range(${rows})`).collect());
+      if (turn % 13 === 0)
+        return session.execute(`CACHE TABLE t AS SELECT * FROM ${table(rows)}; SELECT max(k) FROM t; DROP VIEW t`);
+      return WORKS[['group-by', 'sort', 'window', 'join'][turn % 4]](session, rows);
+    };
+    for (let turn = 1; turn <= 10_000; turn++) {
+      await mixed(turn);
+      if (turn % 2000 !== 0) continue;
+      globalThis.gc?.();
+      const [threads, files] = ['task', 'fd'].map((name) => readdirSync(`/proc/self/${name}`).length);
+      lines.push(
+        `after ${turn} queries: resident ${Math.round(process.memoryUsage.rss() / 2 ** 20)} MB, ${threads} threads, ${files} open files`,
+      );
+    }
+    await session.close();
+    return lines;
+  },
 };
 
 const reports = {
@@ -150,27 +174,8 @@ const reports = {
     console.log(`cancelling: median ${median(delays).toFixed(0)} ms, worst ${Math.max(...delays).toFixed(0)} ms`);
     await session.close();
   },
-  /** Counts threads and files through /proc, so on Linux only. */
-  async soak() {
-    const session = open('64MB');
-    const mixed = (turn: number): Promise<unknown> => {
-      const rows = turn % 500 < 5 ? 1_500_000 : 1000 * (1 + (turn % 37));
-      if (turn % 11 === 0)
-        return assert.rejects(session.sql(`SELECT sum(1 div (id - ${rows - 1})) FROM range(${rows})`).collect());
-      if (turn % 13 === 0)
-        return session.execute(`CACHE TABLE t AS SELECT * FROM ${table(rows)}; SELECT max(k) FROM t; DROP VIEW t`);
-      return WORKS[['group-by', 'sort', 'window', 'join'][turn % 4]](session, rows);
-    };
-    for (let turn = 1; turn <= 10_000; turn++) {
-      await mixed(turn);
-      if (turn % 2000 !== 0) continue;
-      globalThis.gc?.();
-      const [threads, files] = ['task', 'fd'].map((name) => readdirSync(`/proc/self/${name}`).length);
-      console.log(
-        `after ${turn} queries: resident ${Math.round(process.memoryUsage.rss() / 2 ** 20)} MB, ${threads} threads, ${files} open files`,
-      );
-    }
-    await session.close();
+  soak() {
+    for (const line of inOwnProcess<string[]>('soak')) console.log(line);
   },
 };
 

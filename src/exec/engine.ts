@@ -21,7 +21,7 @@ import { cacheMemory, shuffleMemory } from './spill/budget.js';
 import { WorkerPool } from './workers/pool.js';
 import { buffersOf } from './workers/protocol.js';
 
-/** After this long with no query, the workers end and their memory goes back to the system. */
+/** After this long with no query, the workers end and their memory is freed. */
 const IDLE_MILLISECONDS = 60_000;
 
 /** A collected result may be as large as `memoryLimit`, or as this. */
