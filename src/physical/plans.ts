@@ -64,7 +64,7 @@ export function expressionsOf(node: PhysicalPlan): readonly Expression[] {
   }
 }
 
-function inputsOf({ args, filter }: Pick<AggregateCall, 'args' | 'filter'>): readonly Expression[] {
+export function inputsOf({ args, filter }: Pick<AggregateCall, 'args' | 'filter'>): readonly Expression[] {
   return filter ? [...args, filter] : args;
 }
 

@@ -3,6 +3,7 @@
  * -0.0 is 0.0, and there is one NaN, which sorts last. Fixed-size values become unsigned bit fields in SQL order.
  */
 import { type Datum, type Facts, factsOf, isBytes, ordinalBounds, ordinalOf } from '../../functions/compiled/datum.js';
+import { canonicalBits, fromOrderedWord, SIGN, toOrderedWord } from '../../functions/compiled/double-bits.js';
 import { highOf } from '../../functions/compiled/integers.js';
 import { type Expr, i64, select } from '../../wasm/expr.js';
 import type { Program } from './program.js';
@@ -21,12 +22,9 @@ export interface BitField {
 /** The order in which `decodeFields` can read fields back. */
 export const GROUPING_ORDER: Order = { descending: false, nullsFirst: false };
 
-const SIGN = -(1n << 63n);
-const CANONICAL_NAN = 0x7ff8n << 48n;
-
 const bitsFor = (largest: bigint): number => (largest === 0n ? 0 : largest.toString(2).length);
 
-export const normalBits = (value: Expr): Expr => select(value.isNaN(), CANONICAL_NAN, value.add(0).bits());
+export const normalBits = (value: Expr): Expr => canonicalBits(value.add(0));
 
 /** For a value with ordinals that leave room for NULL in 64 bits: the least ordinal and the distance to the greatest. */
 function ordinalSpan(facts: Facts): { min: bigint; span: bigint } | undefined {
@@ -51,7 +49,7 @@ export function encodeFields(program: Program, datum: Datum, { descending, nulls
   if (!datum.bounds) {
     // No number encodes as all zeros or all ones, so those stand for NULL.
     const bits = program.fn.let(normalBits(program.fn.once(datum.value)));
-    return [{ bits: 64, value: orNull(bits.xor(bits.shr(63).or(SIGN)).xor(flip), nullsFirst ? 0n : -1n) }];
+    return [{ bits: 64, value: orNull(toOrderedWord(bits).xor(flip), nullsFirst ? 0n : -1n) }];
   }
   const words = datum.high ? [datum.high.xor(SIGN), datum.value] : [datum.value.xor(SIGN)];
   const flag = isNull ? [{ bits: 1, value: (nullsFirst ? isNull.not() : isNull).toU64() }] : [];
@@ -68,7 +66,7 @@ export function decodeFields(program: Program, facts: Facts, next: () => Expr): 
   }
   if (!bounds) {
     const field = next();
-    const value = field.xor(field.xor(-1).shr(63).or(SIGN)).fromBits();
+    const value = fromOrderedWord(field);
     return { type, value, isNull: nullable ? field.eq(-1) : undefined };
   }
   const isNull = nullable ? next().toI32() : undefined;

@@ -9,6 +9,7 @@ import {
   ordinalBounds,
   ordinalOf,
   pin,
+  storedLength,
 } from '../../functions/compiled/datum.js';
 import { isDeterministic } from '../../logical/evaluate.js';
 import type { Expression } from '../../logical/expression.js';
@@ -86,7 +87,7 @@ const keepCondition = (result: Datum): KeptResult => ({
 
 function keepValue(program: Program, result: Datum, slot: Expr): KeptResult {
   const { fn } = program;
-  const { type, isNull, length } = result;
+  const { type, length } = result;
   const facts = factsOf(result);
   if (!length || result.code) {
     const location = { format: packedFormat(facts), address: slot, offset: 1 };
@@ -96,7 +97,7 @@ function keepValue(program: Program, result: Datum, slot: Expr): KeptResult {
   }
   const [address, keptLength] = [at('i32', slot, 1), at('i32', slot, 5)];
   fn.set(address, result.value);
-  fn.set(keptLength, isNull ? select(isNull, 0, length) : length);
+  fn.set(keptLength, storedLength(result));
   const lasts = fn.let(keptLength.leU(MOST_KEPT_BYTES));
   fn.if(lasts.and(keptLength.ne(0)), () =>
     fn.set(address, new ChunkStore(program).emitAppendBytes(address, keptLength)),

@@ -1,6 +1,6 @@
-import { type Datum, type Facts, factsOf } from '../../functions/compiled/datum.js';
+import { type Datum, type Facts, factsOf, storedLength } from '../../functions/compiled/datum.js';
 import { copyBytes } from '../../functions/compiled/strings.js';
-import { at, type Expr, i32, select } from '../../wasm/expr.js';
+import { at, type Expr, i32 } from '../../wasm/expr.js';
 import type { Program, Routine } from './program.js';
 import { loadValue, packedFormat, storeValue, type ValueFormat } from './value-format.js';
 
@@ -12,9 +12,6 @@ interface Field {
   /** For bytes: the field where the previous such value's end is kept. */
   readonly after?: Field;
 }
-
-const storedLength = ({ isNull, length }: Datum): Expr =>
-  isNull ? select(isNull, 0, length as Expr) : (length as Expr);
 
 /**
  * A row as one run of bytes with no address in it, so that it can be moved to another thread or to disk as it is:

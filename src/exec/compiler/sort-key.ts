@@ -1,6 +1,6 @@
-import type { Datum } from '../../functions/compiled/datum.js';
+import { type Datum, storedLength } from '../../functions/compiled/datum.js';
 import type { SortKey } from '../../logical/expression.js';
-import { at, type Expr, i32, i64, select } from '../../wasm/expr.js';
+import { at, type Expr, i32, i64 } from '../../wasm/expr.js';
 import { CELLS } from './cell.js';
 import { compileExpression } from './expressions.js';
 import { type BitField, encodeFields, hasFixedKey, type Order, PackedFields } from './key-encoding.js';
@@ -59,9 +59,7 @@ export class NormalizedKey {
   }
 
   maxBytes(): Expr {
-    const stringBytes = ({ length, isNull }: Datum): Expr =>
-      (isNull ? select(isNull, 0, length as Expr) : (length as Expr)).divU(7).shl(3);
-    const strings = this.parts.flatMap((part) => ('datum' in part ? [stringBytes(part.datum)] : []));
+    const strings = this.parts.flatMap((part) => ('datum' in part ? [storedLength(part.datum).divU(7).shl(3)] : []));
     return this.program.fn.once(strings.reduce((sum, bytes) => sum.add(bytes), i32(8 + this.parts.length * 8)));
   }
 

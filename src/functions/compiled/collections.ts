@@ -15,7 +15,7 @@ import {
   writeEnd,
   writeItem,
 } from './nested-items.js';
-import { MOST_SCRATCH, overText, type Text } from './strings.js';
+import { MOST_SCRATCH, overText, type Text, USUAL_LENGTH } from './strings.js';
 
 interface Walk {
   readonly types: readonly DataType[];
@@ -30,13 +30,11 @@ const walking =
       ? form(context, { types: itemTypesOf(type), cursor: context.fn.let(value) }, other)
       : undefined;
 
-const getField: Form = (context, args) => {
-  const ordinal = context.literals[1] as number;
-  return walking(({ emitter }, { types, cursor }) => {
-    skipItems(emitter, types.slice(0, ordinal), cursor);
-    return readItem(emitter, types[ordinal], cursor);
-  })(context, args);
-};
+const getField = walking(({ emitter, literals }, { types, cursor }) => {
+  const ordinal = literals[1] as number;
+  skipItems(emitter, types.slice(0, ordinal), cursor);
+  return readItem(emitter, types[ordinal], cursor);
+});
 
 function countEntries(emitter: Emitter, { types, cursor: first }: Walk): Expr {
   const { fn } = emitter;
@@ -107,9 +105,6 @@ const arrayContains = walking(({ emitter, fn }, { types: [type], cursor }, wante
   });
   return boolean(found, sawNull.and(found.not()));
 });
-
-/** Longer text is left to the TypeScript implementation, which knows the limit on an array's size. */
-const USUAL_LENGTH = 1 << 24;
 
 const split = overText(2, ({ emitter, fn, returns, literals: [, pattern, ...limit], unless }, [text]) => {
   const plain = typeof pattern === 'string' && plainText(pattern);

@@ -111,6 +111,10 @@ export const alsoNullIf = (datum: Datum, condition: Expr | undefined): Datum =>
 
 export const assumeNotNull = (datum: Datum): Datum => (datum.isNull ? { ...datum, isNull: undefined } : datum);
 
+/** The length of a value that is kept as bytes, or 0 for NULL. */
+export const storedLength = ({ isNull, length }: Datum): Expr =>
+  isNull ? select(isNull, 0, length as Expr) : (length as Expr);
+
 /** Whether a boolean is true, as a filter sees it. */
 export const isTrue = ({ value, isNull }: Datum): Expr => (isNull ? select(isNull, 0, value) : value);
 

@@ -1,11 +1,10 @@
 /** Timestamps as counts since 1970, and the whole units between two. */
 import { isIntegral } from '../../core/types.js';
-import type { Expr } from '../../wasm/expr.js';
 import { UNITS } from '../datetime/arithmetic.js';
-import { type Datum, I64_BOUNDS } from './datum.js';
+import { I64_BOUNDS } from './datum.js';
 import type { Form } from './emitter.js';
 import { integerOf, isOutside } from './integers.js';
-import { fractionOf, localSeconds, USUAL_MICROS } from './local-time.js';
+import { localDifference, USUAL_MICROS } from './local-time.js';
 
 const countSinceEpoch =
   (micros: bigint): Form =>
@@ -31,11 +30,10 @@ const unitsBetween: Form = (context, [, start, end]) => {
   const name = String(context.literals[0]).toUpperCase();
   const micros = UNITS.get(name);
   if (typeof micros !== 'bigint' || name === 'DAYOFYEAR') return undefined;
-  const local = (time: Datum): Expr => localSeconds(context, time).mul(1_000_000).add(fractionOf(time));
   const rare = isOutside(integerOf(start), USUAL_MICROS).or(isOutside(integerOf(end), USUAL_MICROS));
   return context.unless(rare, () => ({
     type: context.returns,
-    value: local(end).sub(local(start)).div(micros),
+    value: localDifference(context, end, start).div(micros),
     bounds: I64_BOUNDS,
   }));
 };

@@ -27,6 +27,15 @@ export function localSeconds(context: FormContext, { type, value }: Datum): Expr
 
 export const fractionOf = ({ value }: Datum): Expr => value.add(SHIFT_MICROS).remU(1_000_000);
 
+/** The microseconds between what the clocks show at two dates or timestamps. */
+export function localDifference(context: FormContext, end: Datum, start: Datum): Expr {
+  const local = (time: Datum): Expr =>
+    localSeconds(context, time)
+      .mul(1_000_000)
+      .add(time.type.kind === 'date' ? 0 : fractionOf(time));
+  return local(end).sub(local(start));
+}
+
 /** The seconds since 1970 at which the clocks show a time, unless that is within a day of a change of offset. */
 export function secondsAt(context: FormContext, type: DataType, local: Expr): { seconds: Expr; isDoubtful: Expr } {
   const { fn } = context;

@@ -3,13 +3,12 @@ import { END, NULL, PRESENT } from '../../core/nested-codec.js';
 import { type DataType, isFloating, storageOf } from '../../core/types.js';
 import { integerLimits } from '../../core/values.js';
 import { at, type Expr, i32, i64, type Local, select } from '../../wasm/expr.js';
-import { boolean, type Datum, isAlwaysNull, isBytes, nullOf } from './datum.js';
+import { boolean, type Datum, isAlwaysNull, isBytes, nullOf, storedLength } from './datum.js';
+import { canonicalBits, fromOrderedWord, SIGN, toOrderedWord } from './double-bits.js';
 import type { Emitter } from './emitter.js';
 import { highOf } from './integers.js';
 import { copyBytes } from './strings.js';
 
-const SIGN = -(1n << 63n);
-const CANONICAL_NAN = 0x7ff8n << 48n;
 const WIDTHS = { i32: 4, i64: 8, i128: 16, f32: 8, f64: 8 };
 const INTERVAL_WIDTH = 16;
 /** The code that skips a value grows with its type. */
@@ -91,7 +90,7 @@ function readText(emitter: Emitter, start: Local, length: Local, cursor: Local):
 function readNumber(emitter: Emitter, type: DataType, start: Expr, isNull: Expr): Datum {
   const { fn } = emitter;
   const word = emitter.kernel('readBigEndian', start);
-  if (isFloating(type)) return { type, isNull, value: fn.let(word.xor(word.xor(-1).shr(63).or(SIGN)).fromBits()) };
+  if (isFloating(type)) return { type, isNull, value: fn.let(fromOrderedWord(word)) };
   const [storage, bounds] = [storageOf(type), integerLimits(type)];
   const value = fn.let(select(isNull, 0, word.xor(SIGN).shr(storage === 'i32' ? 32 : 0)));
   if (type.kind === 'boolean') return boolean(value.toI32(), isNull);
@@ -100,10 +99,10 @@ function readNumber(emitter: Emitter, type: DataType, start: Expr, isNull: Expr)
 }
 
 /** The most that `writeItem` takes, as an i64. */
-export function mostItemBytes({ type, isNull, length }: Datum): Expr {
-  if (!length) return i64(1 + WIDTHS.i128);
-  const bytes = (isNull ? select(isNull, 0, length) : length).toU64();
-  return isText(type) ? bytes.shl(1).add(3) : bytes.add(1);
+export function mostItemBytes(datum: Datum): Expr {
+  if (!datum.length) return i64(1 + WIDTHS.i128);
+  const bytes = storedLength(datum).toU64();
+  return isText(datum.type) ? bytes.shl(1).add(3) : bytes.add(1);
 }
 
 /** Moves the cursor past the item. Up to 16 bytes beyond it may be overwritten. */
@@ -126,10 +125,8 @@ function writeContent(emitter: Emitter, datum: Datum, cursor: Local): void {
   else if (length) {
     copyBytes(fn, cursor, value, length);
     fn.increase(cursor, length);
-  } else if (isFloating(type)) {
-    const bits = fn.let(select(value.isNaN(), CANONICAL_NAN, value.bits()));
-    write(bits.xor(bits.shr(63).or(SIGN)), 8);
-  } else if (storage === 'i128') {
+  } else if (isFloating(type)) write(toOrderedWord(fn.let(canonicalBits(value))), 8);
+  else if (storage === 'i128') {
     write(highOf(datum).xor(SIGN), 8);
     write(value, 8);
   } else if (storage === 'i64') write(value.xor(SIGN), 8);

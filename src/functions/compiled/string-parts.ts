@@ -2,11 +2,7 @@
 import { at, type Expr, i32, type Local, select } from '../../wasm/expr.js';
 import type { Datum } from './datum.js';
 import type { Form, FormContext } from './emitter.js';
-import { copyBytes, overText, type Text } from './strings.js';
-
-const SPACE = 32;
-/** Longer results are left to the TypeScript implementation, which knows the limit on a value's size. */
-const USUAL_LENGTH = 1 << 24;
+import { copyBytes, overText, SPACE, type Text, USUAL_LENGTH } from './strings.js';
 
 const between = ({ returns }: FormContext, start: Expr, end: Expr): Datum => ({
   type: returns,

@@ -5,6 +5,9 @@ import type { Form } from './emitter.js';
 
 export type Text = Datum & { readonly length: Expr };
 
+export const SPACE = 32;
+/** Longer results are left to the TypeScript implementation, which knows the limits on a value's size. */
+export const USUAL_LENGTH = 1 << 24;
 /** No heap has room for this, so a longer string fails as one of this length does. */
 export const MOST_SCRATCH = 2 ** 31 - 64;
 
@@ -35,8 +38,7 @@ const substring = overText(1, ({ emitter, fn, returns, unless }, [text, position
 const concat = overText(Number.POSITIVE_INFINITY, ({ emitter, fn, returns, unless }, parts) => {
   if (parts.length === 0) return undefined;
   const total = fn.let(parts.map(({ length }) => length.toU64()).reduce((sum, length) => sum.add(length)));
-  // The TypeScript implementation knows the limit on a value's size.
-  return unless(total.gt(1 << 24), () => {
+  return unless(total.gt(USUAL_LENGTH), () => {
     const start = emitter.scratch(total.toI32());
     const cursor = fn.let(start);
     for (const { value, length } of parts) {
@@ -54,12 +56,10 @@ const changeCase = (firstLetter: string): Form =>
     return unless(isAscii.not(), () => ({ type: returns, value: target, length }));
   });
 
-const SPACE = 32;
-
 /** With a filler of one byte. */
 const padding = (before: boolean): Form =>
   overText(1, ({ emitter, fn, returns, unless }, [text, length, filler]) =>
-    unless(length.value.gtU(1 << 24).or(filler ? filler.length.ne(1) : 0), () => {
+    unless(length.value.gtU(USUAL_LENGTH).or(filler ? filler.length.ne(1) : 0), () => {
       const wanted = fn.let(length.value.toI32());
       const kept = fn.let(
         emitter.kernel('skipCodePoints', text.value, text.value.add(text.length), wanted).sub(text.value),

@@ -7,11 +7,12 @@ import { DATE_FORMS } from './dates.js';
 import { type Bounds, type Datum, I64_BOUNDS } from './datum.js';
 import type { Form, FormContext } from './emitter.js';
 import { integerOf, isOutside } from './integers.js';
+import { inMicros, localDifference } from './local-time.js';
 import { plusMonths } from './timestamps.js';
 
 /** From the year 4 to about 100,000, so that no sum of two overflows. */
 const USUAL_DAYS: Bounds = [-718_000n, 36_000_000n];
-const USUAL_MICROS: Bounds = [USUAL_DAYS[0] * MICROS_PER_DAY, USUAL_DAYS[1] * MICROS_PER_DAY];
+const USUAL_MICROS: Bounds = inMicros(USUAL_DAYS);
 const USUAL_LENGTH: Bounds = [-USUAL_MICROS[1], USUAL_MICROS[1]];
 
 function isUnusual(datum: Datum): Expr {
@@ -38,14 +39,6 @@ function plusLength({ emitter, fn, returns, unless }: FormContext, time: Expr, l
   return unless(offset.ne(before).or(offset.ne(after)), sum);
 }
 
-function difference({ emitter, returns }: FormContext, end: Datum, start: Datum): Datum {
-  const local = ({ type, value }: Datum): Expr => {
-    if (type.kind === 'date') return value.mul(MICROS_PER_DAY);
-    return type.kind === 'timestamp' ? value.add(emitter.zoneOffset(secondsOf(value)).mul(1_000_000)) : value;
-  };
-  return { type: returns, value: local(end).sub(local(start)), bounds: I64_BOUNDS };
-}
-
 const isPoint = ({ type }: Datum): boolean => type.kind === 'date' || isTimestamp(type);
 
 export const temporalSum =
@@ -57,7 +50,7 @@ export const temporalSum =
       return DATE_FORMS[sign > 0 ? 'date_add' : 'date_sub'](context, [left, right]);
     if (!isPoint(left) || !(isPoint(right) || right.type.kind === 'dayTime')) return undefined;
     return unless(isUnusual(left).or(isUnusual(right)), () => {
-      if (isPoint(right)) return difference(context, left, right);
+      if (isPoint(right)) return { type: returns, value: localDifference(context, left, right), bounds: I64_BOUNDS };
       const length = fn.let(right.value.mul(sign));
       if (returns.kind !== 'date') return plusLength(context, left.value, length);
       return {

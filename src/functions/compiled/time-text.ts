@@ -3,6 +3,7 @@ import { SECONDS_PER_DAY } from '../../core/time/calendar.js';
 import { tokenize } from '../../core/time/pattern/tokens.js';
 import { type DataType, STRING, TIMESTAMP } from '../../core/types.js';
 import { at, type Expr, i32 } from '../../wasm/expr.js';
+import { USUAL_PATTERN } from '../datetime/text.js';
 import { civilDate } from './dates.js';
 import { type Bounds, type Datum, I64_BOUNDS } from './datum.js';
 import type { Form, FormContext } from './emitter.js';
@@ -20,7 +21,6 @@ import {
 } from './local-time.js';
 import { copyBytes, type Text } from './strings.js';
 
-const USUAL_PATTERN = 'yyyy-MM-dd HH:mm:ss';
 /** Days whose year has at most four digits in any zone. */
 const PRINTED_DAYS: Bounds = [USUAL_DAYS[0], 2_932_890n];
 const ZERO = '0'.charCodeAt(0);

@@ -18,7 +18,7 @@ import { fitArguments, NUMERIC, strictly } from '../parameters.js';
 type Examples = Readonly<Record<string, string>>;
 type Reader = (source: Value, pattern: string) => Value;
 
-const USUAL_PATTERN = 'yyyy-MM-dd HH:mm:ss';
+export const USUAL_PATTERN = 'yyyy-MM-dd HH:mm:ss';
 const SOURCES = [STRING, DATE, TIMESTAMP, TIMESTAMP_NTZ];
 
 /** Gives microseconds. The pattern matters only for text. */

@@ -7,8 +7,11 @@ import type { Program } from '../../compiler/program.js';
 import type { Reader } from './accumulators.js';
 import type { CompiledAggregate } from './aggregates.js';
 
-/** Which two variables' deviations are multiplied and summed. */
-type Product = readonly [number, number];
+/**
+ * Which two variables' deviations are multiplied and summed. The second is taken from the new mean; or, for a variance,
+ * from the step to it. The two differ only in rounding, which follows Spark's.
+ */
+type Product = readonly [first: number, second: number, kind?: 'variance'];
 type Finish = (program: Program, rows: Expr, products: readonly Expr[], means: readonly Expr[]) => Datum;
 
 export const asDatums =
@@ -30,9 +33,8 @@ function moments(variables: number, products: readonly Product[], finish: Finish
         const deltas = args.map(({ value }, index) => fn.let(value.sub(sums[index])));
         const steps = deltas.map((delta) => fn.let(delta.div(count)));
         for (const [index, step] of steps.entries()) fn.increase(sums[index], step);
-        for (const [index, [x, y]] of products.entries()) {
-          // The two are equal but for rounding, which follows Spark's.
-          const remaining = x === y && finish !== correlation ? deltas[y].sub(steps[y]) : args[y].value.sub(sums[y]);
+        for (const [index, [x, y, kind]] of products.entries()) {
+          const remaining = kind === 'variance' ? deltas[y].sub(steps[y]) : args[y].value.sub(sums[y]);
           fn.increase(sums[variables + index], deltas[x].mul(remaining));
         }
       });
@@ -87,23 +89,23 @@ const intercept: Finish = (_, __, [xy, xx], [y, x]) => ({
   value: y.sub(xy.div(xx).mul(x)),
 });
 
-/** A regression's first argument is y. */
+/** As in a regression, the first argument is y. */
 const [YY, XY, XX]: Product[] = [
-  [0, 0],
+  [0, 0, 'variance'],
   [0, 1],
-  [1, 1],
+  [1, 1, 'variance'],
 ];
 
 const root = (variance: Expr): Expr => variance.sqrt();
 
 const AGGREGATES: ReadonlyMap<string, CompiledAggregate> = new Map([
-  ['var_pop', moments(1, [[0, 0]], spread(0))],
-  ['var_samp', moments(1, [[0, 0]], spread(1))],
-  ['stddev_pop', moments(1, [[0, 0]], spread(0, root))],
-  ['stddev_samp', moments(1, [[0, 0]], spread(1, root))],
+  ['var_pop', moments(1, [YY], spread(0))],
+  ['var_samp', moments(1, [YY], spread(1))],
+  ['stddev_pop', moments(1, [YY], spread(0, root))],
+  ['stddev_samp', moments(1, [YY], spread(1, root))],
   ['covar_pop', moments(2, [XY], spread(0))],
   ['covar_samp', moments(2, [XY], spread(1))],
-  ['corr', moments(2, [XY, YY, XX], correlation)],
+  ['corr', moments(2, [XY, [0, 0], [1, 1]], correlation)],
   ['regr_sxx', moments(2, [XX], plainSum)],
   ['regr_syy', moments(2, [YY], plainSum)],
   ['regr_sxy', moments(2, [XY], plainSum)],

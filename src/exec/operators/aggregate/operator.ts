@@ -4,7 +4,7 @@ import type { Column } from '../../../logical/expression.js';
 import { columnsOf } from '../../../logical/expressions.js';
 import { childrenOf } from '../../../physical/index.js';
 import type { HashAggregate } from '../../../physical/plan.js';
-import { expressionsOf } from '../../../physical/plans.js';
+import { expressionsOf, inputsOf } from '../../../physical/plans.js';
 import type { Expr } from '../../../wasm/expr.js';
 import { compileAll, compileExpression } from '../../compiler/expressions.js';
 import { LookAhead } from '../../compiler/look-ahead.js';
@@ -147,10 +147,8 @@ function gainsByLookingAhead(plan: HashAggregate, { strings, packed }: GroupKeys
   return strings.length > 0 || (packed.bits >= 32 && readsFiles(plan.child));
 }
 
-function inputColumns({ aggregates }: HashAggregate): Column[] {
-  const inputs = aggregates.flatMap(({ args, filter }) => (filter ? [...args, filter] : args));
-  return inputs.flatMap((input) => [...columnsOf(input).values()]);
-}
+const inputColumns = ({ aggregates }: HashAggregate): Column[] =>
+  aggregates.flatMap(inputsOf).flatMap((input) => [...columnsOf(input).values()]);
 
 export function produceAggregate(pipelines: Pipelines, plan: HashAggregate, consume: Consume): Run {
   const { program } = pipelines;

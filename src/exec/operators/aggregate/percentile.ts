@@ -1,10 +1,9 @@
 /** One exact, interpolated percentile of doubles. The state is every value, as words that sort like them. */
 import { DOUBLE } from '../../../core/types.js';
+import { canonicalBits } from '../../../functions/compiled/double-bits.js';
 import { at, type Expr, i32, select } from '../../../wasm/expr.js';
 import type { Aggregation, CompiledAggregate } from './aggregates.js';
 import { appendToList, mergeLists } from './lists.js';
-
-const CANONICAL_NAN = 0x7ff8n << 48n;
 
 /** Its own inverse: a negative double's bits count the other way. */
 const flipNegative = (word: Expr): Expr => word.xor(word.shr(63).shrU(1));
@@ -19,7 +18,7 @@ export function percentileAggregate({ name, args, column, options }: Aggregation
     add(accumulators, datums, filter) {
       const { fn } = accumulators.program;
       const datum = datums[Number(isOrdered)];
-      const word = fn.let(select(datum.value.isNaN(), CANONICAL_NAN, datum.value.bits()));
+      const word = fn.let(canonicalBits(datum.value));
       return appendToList(accumulators, accumulators.present([datum], filter), i32(8), (place) =>
         fn.set(at('i64', place), flipNegative(word)),
       );
