@@ -77,6 +77,7 @@ const STAMP_TEXTS = [
 const PATTERNED = [
   ['dd/MM/yyyy', /^[0-3]\d[/-]0\d\/[12]\d{3}$/],
   ['yyyyMMddHHmm', /^(20240331|202[0-9]0[1-9][12]\d)[0-2]\d[0-5]\d$/],
+  ['yyyyMMddHHmmssSSS', /^2024020[1-9]1\d[0-5]\d[0-5]\d{4}$/],
   ['yyyy-MM-dd HH:mm:ss.SSS', /^19\d\d-1[0-2]-1\d 1\d:[0-5]\d:[0-6]\d\.\d{2,3}$/],
 ].map(([pattern, texts]) => [pattern, [typed('STRING', fc.stringMatching(texts))]]);
 const MONTHS = [typed('INTERVAL MONTH', fc.oneof(fc.integer({ min: -30, max: 30 }), fc.constant(99999)))];

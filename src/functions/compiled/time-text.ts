@@ -140,6 +140,10 @@ function parseByPattern(context: FormContext, text: Text, layout: Layout | undef
     .sort()
     .join('');
   if (!layout || !/^(Mdy|HMdmy|HMdmsy|HMSdmsy)$/.test(letters as string)) return undefined;
+  // Spark lets a fraction have fewer digits than its letters, which changes how digits right beside it are read.
+  const fraction = layout.fields.find(({ letter }) => letter === 'S');
+  if (fraction && [fraction.offset - 1, fraction.offset + fraction.count].some((at) => layout.blank[at] === '0'))
+    return undefined;
   const { fn } = context;
   const usual = blankCopy(context, WITH_FRACTION);
   const fits = fn.let(text.length.eq(layout.blank.length));
